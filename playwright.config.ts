@@ -2,7 +2,7 @@
 import { defineConfig } from '@playwright/test';
 import type { HarnessOptions } from './e2e/harness/index.ts';
 import { findBrowser } from './scripts/browsers.mjs';
-import { chromiumOptions, firefoxOptions } from './src/testing/launch.ts';
+import { chromiumOptions, firefoxOptions } from './src/tools/testing/launch.ts';
 
 const executablePath = findBrowser('chromium');
 const withoutWebGpu = chromiumOptions({ executablePath, webgpu: false });

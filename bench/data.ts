@@ -4,8 +4,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
+import { draws } from '../src/base/random/draws.ts';
 import { mdsWriter, toFolder } from '../src/public/node.ts';
-import { draws } from '../src/random/draws.ts';
 import { COLUMNS, type Facts, PHOTO_SETS, TABLE_ROWS, TOKEN_ROWS, VOCABULARY, WINDOW } from './page/facts.ts';
 
 /** Debian's own Python has Debian's PyTorch and Pillow. */

@@ -1,10 +1,10 @@
 // How well a model learns from shards that are sorted by class, under three ways of shuffling them.
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { below, draws } from '../src/base/random/draws.ts';
+import { shuffledRange } from '../src/base/random/permutation.ts';
 import { records } from '../src/public/formats.ts';
 import { createLoader, provenance } from '../src/public/index.ts';
-import { below, draws } from '../src/random/draws.ts';
-import { shuffledRange } from '../src/random/permutation.ts';
 import { FASHION } from './data.ts';
 
 const [COUNT, SHARDS, ROW, BATCH, RATE] = [60_000, 20, 785, 128, 0.2];

@@ -5,8 +5,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 
 const read = (url: URL) => readFileSync(url, 'utf8').replaceAll('\r\n', '\n');
-const source = read(new URL('../src/image/assembly/kernels.ts', import.meta.url));
-const target = new URL('../src/image/kernels.generated.ts', import.meta.url);
+const source = read(new URL('../src/ops/image/assembly/kernels.ts', import.meta.url));
+const target = new URL('../src/ops/image/kernels.generated.ts', import.meta.url);
 const settings = {
   optimizeLevel: 3,
   shrinkLevel: 0,
@@ -28,7 +28,7 @@ export const KERNELS_BASE64: string =
 if (process.argv.includes('--check')) {
   const text = read(target);
   if (text !== moduleFor(text.split("'")[1] ?? '')) {
-    console.error('src/image/kernels.generated.ts is out of date. Run `npm run build:wasm`.');
+    console.error('src/ops/image/kernels.generated.ts is out of date. Run `npm run build:wasm`.');
     process.exitCode = 1;
   }
 } else {

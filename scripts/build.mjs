@@ -13,7 +13,7 @@ if (!ok) {
   console.error(output);
   process.exit(1);
 }
-chmodSync('dist/cli/main.js', 0o755);
+chmodSync('dist/tools/cli/main.js', 0o755);
 
 // Import maps do not reach workers, so these hold their dependencies. TensorFlow.js is only imported on the page.
 await build({

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { fileReply, findFile, pathOf, send } from '../../src/testing/static.ts';
+import { fileReply, findFile, pathOf, send } from '../../src/tools/testing/static.ts';
 import { CORPUS, FASHION_MNIST } from './data.ts';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));

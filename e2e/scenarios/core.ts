@@ -1,6 +1,6 @@
 // Loaders with real workers, as an application starts them.
 import { createLoader, provenance, showProgress } from 'shardfeed';
-import { fingerprint } from '../../src/testing/fingerprint.ts';
+import { fingerprint } from '../../src/tools/testing/fingerprint.ts';
 import { core } from './core.data.ts';
 
 const start = () => new Worker(new URL('./core.data.ts', import.meta.url), { type: 'module' });

@@ -1,6 +1,6 @@
 // The pipeline of the network and cache tests. The tests run it in Node too, on the same data from a sound host.
-import { mds } from '../../src/formats/shards/mds.ts';
-import { webdataset } from '../../src/formats/shards/webdataset.ts';
+import { mds } from '../../src/formats/mds/mds.ts';
+import { webdataset } from '../../src/formats/webdataset/webdataset.ts';
 
 export interface Args {
   /** An MDS index, or tar shards. */

@@ -1,6 +1,6 @@
 // Epochs through workers, the network and the cache; and what can go wrong with storage meanwhile.
 import { createLoader, listCache } from 'shardfeed';
-import { fingerprint } from '../../src/testing/fingerprint.ts';
+import { fingerprint } from '../../src/tools/testing/fingerprint.ts';
 import { pipeline } from './io.pipeline.ts';
 
 export { cacheUsage, clearCache, fillCache, listCache, persistCache } from 'shardfeed';

@@ -1,5 +1,5 @@
 // Brace patterns as the shell and WebDataset write them: `shard-{000..099}.tar`, `{train,test}.csv`.
-import { ShardfeedError } from '../data/errors.ts';
+import { ShardfeedError } from '../base/errors.ts';
 
 /** A slip such as `{0..9999999999}` must not fill the memory. */
 const MAX_NAMES = 1_000_000;

@@ -1,5 +1,5 @@
 // What every kind of file shares: the check of a range, a stream made of reads, and joining their results.
-import { formatError } from '../data/errors.ts';
+import { formatError } from '../base/errors.ts';
 
 export const PIECE_BYTES = 256 * 1024;
 

@@ -1,5 +1,5 @@
 // Checks of a file against the size and hash that a manifest or the user gave for it.
-import { ShardfeedError } from '../data/errors.ts';
+import { ShardfeedError } from '../base/errors.ts';
 import type { RemoteFile } from './types.ts';
 
 export function checkSize(file: string, expected: number | undefined, size: number): void {

@@ -1,7 +1,7 @@
 // Names of files: lists and patterns, names that are safe to show, and names taken from a manifest.
-import { checkChoice, checkInteger, checkOptions, optionError } from '../data/check.ts';
-import { ShardfeedError } from '../data/errors.ts';
-import { digest } from '../random/hash.ts';
+import { checkChoice, checkInteger, checkOptions, optionError } from '../base/check.ts';
+import { ShardfeedError } from '../base/errors.ts';
+import { digest } from '../base/random/hash.ts';
 import { expandBraces } from './braces.ts';
 import type { FileRef, Files, RemoteFile } from './types.ts';
 

@@ -1,12 +1,13 @@
 // Downloads files into the cache ahead of training.
-import { checkCache } from '../cache/options.ts';
-import { checkFunction, checkNumber, checkOptions, optionError } from '../data/check.ts';
-import { ShardfeedError } from '../data/errors.ts';
-import { closedError } from './clock.ts';
-import { currentBase, listCache } from './contents.ts';
+
+import { checkFunction, checkNumber, checkOptions, optionError } from '../base/check.ts';
+import { ShardfeedError } from '../base/errors.ts';
+import { currentBase, listCache } from './cache/contents.ts';
+import { checkCache } from './cache/options.ts';
 import { asRemote, expandFiles, withoutSecrets } from './files.ts';
+import { closedError } from './http/clock.ts';
+import { cacheKey, resolveUrl } from './http/keys.ts';
 import { createIo } from './io.ts';
-import { cacheKey, resolveUrl } from './keys.ts';
 import type { CacheOptions, FileRef, Files } from './types.ts';
 
 export interface FillProgress {

@@ -1,14 +1,14 @@
 // All input of one loader: decides what kind of file a reference is, and shares what is known about it.
-import { Cache } from '../cache/cache.ts';
-import { checkCache } from '../cache/options.ts';
-import { Endpoint } from './endpoint.ts';
+import { Cache } from './cache/cache.ts';
+import { checkCache } from './cache/options.ts';
 import { asRemote, checkFile, nameOfBlob, withoutSecrets } from './files.ts';
-import { Hashed } from './hashed.ts';
-import { Holdings, Stores } from './holdings.ts';
-import { cacheKey, resolveUrl } from './keys.ts';
+import { Endpoint } from './http/endpoint.ts';
+import { Hashed } from './http/hashed.ts';
+import { Holdings, Stores } from './http/held-bytes.ts';
+import { cacheKey, resolveUrl } from './http/keys.ts';
+import { Network } from './http/network.ts';
+import { HttpFile } from './http/remote.ts';
 import { localFile, openBlob, openDisk } from './local.ts';
-import { Network } from './network.ts';
-import { HttpFile } from './remote.ts';
 import { Slots } from './slots.ts';
 import type { ByteFile, FileRef, Io, IoOptions, RemoteFile } from './types.ts';
 

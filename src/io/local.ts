@@ -1,10 +1,10 @@
 // Files that need no network: a Blob, and under Node a file on the disk.
-import { messageOf, ShardfeedError } from '../data/errors.ts';
-import { checkLimit } from '../data/limits.ts';
+import { messageOf, ShardfeedError } from '../base/errors.ts';
+import { checkLimit } from '../base/limits.ts';
 import { checkRange, streamByReads } from './bytes.ts';
-import { closedError } from './clock.ts';
 import { checkHash, checkSize } from './expected.ts';
-import { refuseImpostor, SNIFF_BYTES } from './impostors.ts';
+import { closedError } from './http/clock.ts';
+import { refuseImpostor, SNIFF_BYTES } from './http/placeholder-pages.ts';
 import type { ByteFile, IoOptions, RemoteFile } from './types.ts';
 
 export interface Local {

@@ -1,5 +1,5 @@
 // Bytes that are already in memory, as a file.
-import { hashBytes } from '../random/hash.ts';
+import { hashBytes } from '../base/random/hash.ts';
 import { checkRange, streamByReads } from './bytes.ts';
 import type { ByteFile } from './types.ts';
 

@@ -1,7 +1,7 @@
 // What is known about a delivered batch. It is kept beside the batch, whose own keys are all the user's.
-import { optionError } from '../data/check.ts';
-import { type Places, placeAt } from '../plan/places.ts';
-import type { Origin } from '../plan/source.ts';
+import { optionError } from '../base/check.ts';
+import { type Places, placeAt } from '../engine/plan/places.ts';
+import type { Origin } from '../engine/plan/source.ts';
 
 export interface BatchInfo {
   /** The number of samples. */

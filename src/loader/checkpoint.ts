@@ -1,8 +1,8 @@
 // The stored form of a position. Checkpoints outlive releases: a change of meaning needs a new version.
-import { show } from '../data/check.ts';
-import { ShardfeedError } from '../data/errors.ts';
-import type { Json } from '../data/values.ts';
-import type { Identity, Position } from '../plan/protocol.ts';
+import { show } from '../base/check.ts';
+import { ShardfeedError } from '../base/errors.ts';
+import type { Json } from '../base/values.ts';
+import type { Identity, Position } from '../engine/transport/protocol.ts';
 
 const VERSION = 1;
 

@@ -1,10 +1,17 @@
 // Starts the workers and connects them to each other, or makes a reader on this thread.
 import { transfer } from 'comlink';
-import { optionError } from '../data/check.ts';
-import { messageOf, ShardfeedError } from '../data/errors.ts';
-import { type Assignment, CONNECT, type Identity, READY, type Reader, type Settings } from '../plan/protocol.ts';
-import { isRelayed, lineTo, PAGE } from '../plan/relay.ts';
-import { connect, type Remote } from '../plan/remote.ts';
+import { optionError } from '../base/check.ts';
+import { messageOf, ShardfeedError } from '../base/errors.ts';
+import {
+  type Assignment,
+  CONNECT,
+  type Identity,
+  READY,
+  type Reader,
+  type Settings,
+} from '../engine/transport/protocol.ts';
+import { isRelayed, lineTo, PAGE } from '../engine/transport/relay.ts';
+import { connect, type Remote } from '../engine/transport/remote.ts';
 
 /** What is used of a `Worker` from `node:worker_threads`. */
 interface NodeWorker {

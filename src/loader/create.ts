@@ -1,8 +1,8 @@
 // createLoader, and the types that carry a pipeline's fields to its batches.
-import { optionError } from '../data/check.ts';
-import type { Sample } from '../data/values.ts';
-import type { Dataset } from '../dataset/dataset.ts';
-import type { Pipeline } from '../dataset/expose.ts';
+import { optionError } from '../base/check.ts';
+import type { Sample } from '../base/values.ts';
+import type { Dataset } from '../pipeline/dataset.ts';
+import type { Pipeline } from '../pipeline/expose.ts';
 import { isLocal, type WorkerFactory } from './connection.ts';
 import { Loader } from './loader.ts';
 import type { LoaderOptions } from './options.ts';

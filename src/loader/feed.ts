@@ -1,7 +1,7 @@
 // The batches that have been asked for and not yet taken. The first of them is put on the device ahead of its turn.
 import { transfer } from 'comlink';
-import type { Delivery, Position, Reader } from '../plan/protocol.ts';
-import { nextTask, quiet, type Remote } from '../plan/remote.ts';
+import type { Delivery, Position, Reader } from '../engine/transport/protocol.ts';
+import { nextTask, quiet, type Remote } from '../engine/transport/remote.ts';
 import type { Sink, Staged } from './output.ts';
 
 interface Entry {

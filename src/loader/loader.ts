@@ -1,7 +1,13 @@
 // The loader: epochs as loops, and the position between their batches.
-import { ShardfeedError } from '../data/errors.ts';
-import { CONNECT, type Delivery, type Description, type Identity, type Position } from '../plan/protocol.ts';
-import { quiet } from '../plan/remote.ts';
+import { ShardfeedError } from '../base/errors.ts';
+import {
+  CONNECT,
+  type Delivery,
+  type Description,
+  type Identity,
+  type Position,
+} from '../engine/transport/protocol.ts';
+import { quiet } from '../engine/transport/remote.ts';
 import { annotate, showToObservers } from './batches.ts';
 import { type Checkpoint, checkPipeline, checkpointOf, positionOf } from './checkpoint.ts';
 import { type Connection, connectHere, connectWorkers, isLocal, type WorkerFactory } from './connection.ts';

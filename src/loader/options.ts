@@ -1,8 +1,9 @@
 // The options of a loader: their meaning, defaults and checks.
-import { checkCache } from '../cache/options.ts';
-import { checkChoice, checkFunction, checkInteger, checkNumber, checkOptions, optionError } from '../data/check.ts';
+
+import { checkChoice, checkFunction, checkInteger, checkNumber, checkOptions, optionError } from '../base/check.ts';
+import type { Settings } from '../engine/transport/protocol.ts';
+import { checkCache } from '../io/cache/options.ts';
 import type { CacheOptions } from '../io/types.ts';
-import type { Settings } from '../plan/protocol.ts';
 import type { Checkpoint } from './checkpoint.ts';
 import type { Output } from './output.ts';
 import type { Progress } from './progress.ts';

@@ -1,5 +1,5 @@
 // How far an epoch has come: as numbers, as a line of text, and in a page.
-import type { Delivery } from '../plan/protocol.ts';
+import type { Delivery } from '../engine/transport/protocol.ts';
 
 export interface Progress {
   epoch: number;

@@ -1,6 +1,6 @@
 // A checkpoint in IndexedDB, with the model that belongs to it. One transaction writes both, so they never disagree.
 import { type IDBPDatabase, openDB } from 'idb';
-import { messageOf, ShardfeedError } from '../data/errors.ts';
+import { messageOf, ShardfeedError } from '../base/errors.ts';
 import type { Checkpoint } from './checkpoint.ts';
 
 const DATABASE = 'shardfeed-checkpoints';

@@ -1,6 +1,6 @@
 // The loader's books: what was delivered, where the time went, and what limits the pace.
-import type { ErrorPlace } from '../data/errors.ts';
-import type { Delivery, Identity, Report } from '../plan/protocol.ts';
+import type { ErrorPlace } from '../base/errors.ts';
+import type { Delivery, Identity, Report } from '../engine/transport/protocol.ts';
 
 export interface Stats {
   /** Delivered since the loader was made. */

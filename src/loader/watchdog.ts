@@ -1,6 +1,6 @@
 // Ends a wait when the loader fails, or when nothing has moved for too long.
-import { ShardfeedError } from '../data/errors.ts';
-import type { Report } from '../plan/protocol.ts';
+import { ShardfeedError } from '../base/errors.ts';
+import type { Report } from '../engine/transport/protocol.ts';
 import type { Connection } from './connection.ts';
 
 const MOST_TICK_MS = 250;

@@ -1,15 +1,21 @@
 // shardfeed: datasets, sources, mixing, the loader, the cache and errors.
-export type { Batched, Padding } from '../collate/options.ts';
-export { type ErrorCode, ShardfeedError } from '../data/errors.ts';
-export type { DType, NDArray, TypedArray } from '../data/ndarray.ts';
-export type { Context, Op } from '../data/op.ts';
-export type { Json, Ragged, Sample, Sparse, Value } from '../data/values.ts';
-export { concat, interleave, type JoinOptions, join, mix, mux, zip } from '../dataset/combine.ts';
-export { Dataset } from '../dataset/dataset.ts';
-export { expose, type Pipeline } from '../dataset/expose.ts';
-export { fromPage, fromStream, fromWebSocket, type LiveOptions, type WebSocketOptions } from '../dataset/live.ts';
-export { fromArrays, fromGenerator, fromSource, type GeneratorOptions } from '../dataset/sources.ts';
-export * from '../io/manage.ts';
+export type { Batched, Padding } from '../base/collate/options.ts';
+export { type ErrorCode, ShardfeedError } from '../base/errors.ts';
+export type { DType, NDArray, TypedArray } from '../base/ndarray.ts';
+export type { Context, Op } from '../base/op.ts';
+export type { Json, Ragged, Sample, Sparse, Value } from '../base/values.ts';
+export type { Block } from '../engine/plan/block.ts';
+export type {
+  Chunk,
+  IndexedReader,
+  Origin,
+  Piece,
+  Source,
+  SourceContext,
+  StreamReader,
+} from '../engine/plan/source.ts';
+export type { Description } from '../engine/transport/protocol.ts';
+export * from '../io/cache/manage.ts';
 export type { ByteFile, FileRef, Files, RemoteFile } from '../io/types.ts';
 export { type BatchInfo, batchInfo, provenance } from '../loader/batches.ts';
 export type { Checkpoint } from '../loader/checkpoint.ts';
@@ -19,15 +25,17 @@ export type { LoaderOptions, Partition } from '../loader/options.ts';
 export { type Progress, showProgress } from '../loader/progress.ts';
 export { deleteCheckpoint, loadCheckpoint, type SavedCheckpoint, saveCheckpoint } from '../loader/saved.ts';
 export type { Stats } from '../loader/stats.ts';
-export type { Block } from '../plan/block.ts';
-export type { Description } from '../plan/protocol.ts';
-export type { Chunk, IndexedReader, Origin, Piece, Source, SourceContext, StreamReader } from '../plan/source.ts';
-export type { LazyArray } from '../stages/arrays.ts';
-export type { BatchOptions, BatchSize } from '../stages/batch.ts';
-export type { CacheStageOptions } from '../stages/cache.ts';
-export type { GeneratorContext } from '../stages/generator.ts';
-export type { MuxOptions } from '../stages/mux.ts';
-export type { SampleOptions } from '../stages/sample.ts';
-export type { ShuffleOptions } from '../stages/shuffle.ts';
-export type { SplitOptions } from '../stages/split.ts';
-export { classWeights } from '../stages/weights.ts';
+export { concat, interleave, type JoinOptions, join, mix, mux, zip } from '../pipeline/combine.ts';
+export { Dataset } from '../pipeline/dataset.ts';
+export { expose, type Pipeline } from '../pipeline/expose.ts';
+export { fromPage, fromStream, fromWebSocket, type LiveOptions, type WebSocketOptions } from '../pipeline/live.ts';
+export { fromArrays, fromGenerator, fromSource, type GeneratorOptions } from '../pipeline/sources.ts';
+export type { LazyArray } from '../pipeline/stages/arrays.ts';
+export type { BatchOptions, BatchSize } from '../pipeline/stages/batch.ts';
+export type { CacheStageOptions } from '../pipeline/stages/cache.ts';
+export type { GeneratorContext } from '../pipeline/stages/generator.ts';
+export type { MuxOptions } from '../pipeline/stages/mux.ts';
+export type { SampleOptions } from '../pipeline/stages/sample.ts';
+export type { ShuffleOptions } from '../pipeline/stages/shuffle.ts';
+export type { SplitOptions } from '../pipeline/stages/split.ts';
+export { classWeights } from '../pipeline/stages/weights.ts';

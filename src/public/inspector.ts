@@ -1,2 +1,2 @@
 // shardfeed/inspector: a live view of a loader, for any page.
-export { type InspectorOptions, mountInspector } from '../inspector/inspector.ts';
+export { type InspectorOptions, mountInspector } from '../tools/inspector/inspector.ts';

@@ -1,8 +1,9 @@
 // shardfeed/sequence: tokens, windows, buckets, packs and lanes.
-export { type BatchSequencesOptions, batchSequences } from '../sequence/batches.ts';
-export { type LanesOptions, lanes } from '../sequence/lanes.ts';
-export { countSteps, unpad } from '../sequence/masks.ts';
-export { type PackOptions, pack } from '../sequence/pack.ts';
-export { splitText, type TokenizeOptions, tokenize } from '../sequence/tokenize.ts';
-export { frames, nextSteps, ngrams, type WindowOptions, windows } from '../sequence/windows.ts';
-export { type Vocabulary, type VocabularyOptions, vocabulary } from '../transforms/vocabulary.ts';
+
+export { type Vocabulary, type VocabularyOptions, vocabulary } from '../ops/fields/vocabulary.ts';
+export { type BatchSequencesOptions, batchSequences } from '../ops/sequence/batches.ts';
+export { type LanesOptions, lanes } from '../ops/sequence/lanes.ts';
+export { countSteps, unpad } from '../ops/sequence/masks.ts';
+export { type PackOptions, pack } from '../ops/sequence/pack.ts';
+export { splitText, type TokenizeOptions, tokenize } from '../ops/sequence/tokenize.ts';
+export { frames, nextSteps, ngrams, type WindowOptions, windows } from '../ops/sequence/windows.ts';

@@ -1,7 +1,9 @@
 // shardfeed/table: statistics of columns, their encoding, and the feature matrix.
-export { assemble } from '../table/assemble.ts';
-export { fromOneHot, type HashOptions, hashBucket, hashId, lookup, oneHot } from '../table/categories.ts';
-export { bin, fillMissing, standardize } from '../table/numbers.ts';
+
+export { type Vocabulary, type VocabularyOptions, vocabulary } from '../ops/fields/vocabulary.ts';
+export { assemble } from '../ops/table/assemble.ts';
+export { fromOneHot, type HashOptions, hashBucket, hashId, lookup, oneHot } from '../ops/table/categories.ts';
+export { bin, fillMissing, standardize } from '../ops/table/numbers.ts';
 export {
   type CategorySummary,
   type NumberSummary,
@@ -9,5 +11,4 @@ export {
   type SummarizeOptions,
   type Summary,
   summarize,
-} from '../table/summarize.ts';
-export { type Vocabulary, type VocabularyOptions, vocabulary } from '../transforms/vocabulary.ts';
+} from '../ops/table/summarize.ts';

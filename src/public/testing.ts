@@ -4,10 +4,16 @@ export {
   type GeneratedOptions,
   type GeneratedSample,
   generateDataset,
-} from '../testing/datasets.ts';
-export type { Fault } from '../testing/faults.ts';
-export { fingerprint } from '../testing/fingerprint.ts';
-export { type BrowserOptions, chromiumOptions, firefoxOptions } from '../testing/launch.ts';
-export type { LinkOptions } from '../testing/link.ts';
-export { startShardServer } from '../testing/server.ts';
-export type { HostOptions, LoggedRequest, RequestMatch, ShardServer, ShardServerOptions } from '../testing/types.ts';
+} from '../tools/testing/datasets.ts';
+export type { Fault } from '../tools/testing/faults.ts';
+export { fingerprint } from '../tools/testing/fingerprint.ts';
+export { type BrowserOptions, chromiumOptions, firefoxOptions } from '../tools/testing/launch.ts';
+export type { LinkOptions } from '../tools/testing/link.ts';
+export { startShardServer } from '../tools/testing/server.ts';
+export type {
+  HostOptions,
+  LoggedRequest,
+  RequestMatch,
+  ShardServer,
+  ShardServerOptions,
+} from '../tools/testing/types.ts';

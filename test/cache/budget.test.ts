@@ -1,6 +1,6 @@
 // The budget holds, and eviction spares the running dataset.
 import { expect, test } from 'vitest';
-import { listCache } from '../../src/io/manage.ts';
+import { listCache } from '../../src/io/cache/manage.ts';
 import { drain, expectBytes, input, KiB, MiB, noise, serve } from '../io/setup.ts';
 import { freshStorage, storedBytes, visit } from './setup.ts';
 

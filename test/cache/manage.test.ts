@@ -1,7 +1,7 @@
 // Listing, measuring, clearing and filling the cache.
 import { openDB } from 'idb';
 import { expect, test } from 'vitest';
-import { cacheUsage, clearCache, fillCache, listCache, persistCache } from '../../src/io/manage.ts';
+import { cacheUsage, clearCache, fillCache, listCache, persistCache } from '../../src/io/cache/manage.ts';
 import { drain, expectBytes, failure, hideHeaders, KiB, MiB, noise, serve, skipPauses } from '../io/setup.ts';
 import { freshStorage, storedBytes, visit } from './setup.ts';
 

@@ -1,7 +1,7 @@
 // Whatever the host, the budget and the failures, any mix of reads over several visits gives the file's bytes.
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { below, draws } from '../../src/random/draws.ts';
+import { below, draws } from '../../src/base/random/draws.ts';
 import { drain, expectBytes, hideHeaders, KiB, noise, serve, skipPauses } from '../io/setup.ts';
 import { freshStorage, storedBytes, visit } from './setup.ts';
 

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startShardServer } from 'shardfeed/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { CATALOGUE } from '../../src/datasets/catalogue.ts';
+import { CATALOGUE } from '../../src/formats/datasets/catalogue.ts';
 import { scratch } from '../pack/helpers.ts';
 import { run, start } from './run.ts';
 

@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { decode } from 'fast-png';
 import { mds, webdataset } from 'shardfeed/formats';
 import { expect, test, vi } from 'vitest';
-import { openSource } from '../../src/cli/source.ts';
+import { openSource } from '../../src/tools/cli/source.ts';
 import { collect, corpus, describeCorpus } from '../helpers/run.ts';
 import { png, scratch } from '../pack/helpers.ts';
 import { run } from './run.ts';
@@ -89,7 +89,7 @@ test.each([
     module,
     `import { fromArrays } from '${library}';\nexport default fromArrays({ x: [1, 2] }).repeat(1e6);`,
   );
-  const args = ['--import', 'tsx', 'src/cli/main.ts', 'pack', module, join(parent, 'out'), '--shard-size', '1kB'];
+  const args = ['--import', 'tsx', 'src/tools/cli/main.ts', 'pack', module, join(parent, 'out'), '--shard-size', '1kB'];
   const child = spawn(process.execPath, args, { stdio: 'ignore', timeout: 50_000, killSignal: 'SIGKILL' });
   const written = () => readdirSync(parent, { recursive: true }).join();
   await vi.waitFor(() => expect(written()).toContain('shard.00001.mds'), { timeout: 50_000 });

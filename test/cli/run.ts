@@ -1,6 +1,6 @@
 // Runs the command in this process, and collects what it writes.
 import { PassThrough } from 'node:stream';
-import { shardfeed } from '../../src/cli/shardfeed.ts';
+import { shardfeed } from '../../src/tools/cli/shardfeed.ts';
 
 export function start(...args: string[]) {
   const controller = new AbortController();

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createLoader, fromPage, fromStream, fromWebSocket } from 'shardfeed';
 import { afterEach, describe, expect, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { decodeValue, encodeValue } from '../../src/data/serial.ts';
+import { decodeValue, encodeValue } from '../../src/base/serial.ts';
 import { collect, drain } from '../helpers/run.ts';
 import { idsOf, numbers, upTo } from '../helpers/sources.ts';
 import { pooledLoader } from '../helpers/workers.ts';

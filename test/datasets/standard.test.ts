@@ -6,8 +6,8 @@ import { cifar10, cifar100, fashionMnist, mnist, stl10, svhn, usps } from 'shard
 import { startShardServer } from 'shardfeed/testing';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { FASHION_MNIST } from '../../e2e/harness/data.ts';
-import { CATALOGUE } from '../../src/datasets/catalogue.ts';
-import { fileOpener } from '../../src/datasets/files.ts';
+import { CATALOGUE } from '../../src/formats/datasets/catalogue.ts';
+import { fileOpener } from '../../src/formats/datasets/files.ts';
 import { collect, corpus, describeCorpus } from '../helpers/run.ts';
 import { expectResumes, metadataOf, refuses, serve } from '../tables/helpers.ts';
 import { FILES, image, TEST, TRAIN, tarGz } from './mirror.ts';

@@ -2,11 +2,11 @@
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { entriesOf, ioOf, isFolder } from '../../src/cli/source.ts';
-import { codeOf } from '../../src/detect/code.ts';
-import { detect } from '../../src/detect/detect.ts';
-import { datasetOf } from '../../src/detect/open.ts';
-import { READERS } from '../../src/detect/recipe.ts';
+import { codeOf } from '../../src/formats/detect/code.ts';
+import { detect } from '../../src/formats/detect/detect.ts';
+import { datasetOf } from '../../src/formats/detect/open.ts';
+import { READERS } from '../../src/formats/detect/recipe.ts';
+import { entriesOf, ioOf, isFolder } from '../../src/tools/cli/source.ts';
 import { collect, corpus, describeCorpus } from '../helpers/run.ts';
 import { png } from '../pack/helpers.ts';
 

@@ -5,7 +5,7 @@ import { createLoader, fromArrays } from 'shardfeed';
 import { embeddingTable, withEmbeddings } from 'shardfeed/embedding';
 import { decodeValue, encodeValue } from 'shardfeed/transforms';
 import { describe, expect, test } from 'vitest';
-import { draws } from '../../src/random/draws.ts';
+import { draws } from '../../src/base/random/draws.ts';
 import { plain } from '../helpers/plain.ts';
 import { collect } from '../helpers/run.ts';
 

@@ -1,6 +1,6 @@
 // The seeded mutation test: a damaged file must end in data or in a typed error, never in a hang or a huge allocation.
 import { expect } from 'vitest';
-import { ShardfeedError } from '../../src/data/errors.ts';
+import { ShardfeedError } from '../../src/base/errors.ts';
 
 export interface MutationOptions {
   /** The number of damaged copies. Default 200. */

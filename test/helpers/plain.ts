@@ -1,7 +1,7 @@
 // Arrays as nested lists and back, so that expected values can be written out.
-import { ARRAY_TYPES, type DType, isBig, isNDArray, isTypedArray, rowOf } from '../../src/data/ndarray.ts';
-import { isRagged, isRecord, isSparse } from '../../src/data/values.ts';
-import { draws } from '../../src/random/draws.ts';
+import { ARRAY_TYPES, type DType, isBig, isNDArray, isTypedArray, rowOf } from '../../src/base/ndarray.ts';
+import { draws } from '../../src/base/random/draws.ts';
+import { isRagged, isRecord, isSparse } from '../../src/base/values.ts';
 
 /** `value` with every dense, ragged and sparse array as nested lists. */
 export function plain(value) {

@@ -1,7 +1,7 @@
 // Workers on this thread, joined by real message ports. They start in no time, so a test can make thousands.
 import { createLoader } from 'shardfeed';
-import { stageOf } from '../../src/dataset/dataset.ts';
-import { play } from '../../src/engine/host.ts';
+import { play } from '../../src/engine/transport/host.ts';
+import { stageOf } from '../../src/pipeline/dataset.ts';
 
 /** A loader whose reader and pool each call `build` for a pipeline of their own, as real workers do. */
 export function pooledLoader(build, options = {}) {

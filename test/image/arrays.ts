@@ -1,8 +1,8 @@
 // What the image tests share, in Node and in browsers: running operations and comparing arrays.
 import { gunzipSync } from 'fflate';
-import { ARRAY_TYPES, viewAs } from '../../src/data/ndarray.ts';
-import { traitsOf } from '../../src/data/op.ts';
-import { draws } from '../../src/random/draws.ts';
+import { ARRAY_TYPES, viewAs } from '../../src/base/ndarray.ts';
+import { traitsOf } from '../../src/base/op.ts';
+import { draws } from '../../src/base/random/draws.ts';
 
 /** A context whose recycled memory is dirty, as it is in a pipeline. */
 export function context(seed = 1, narrow = false) {

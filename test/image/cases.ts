@@ -1,8 +1,8 @@
 // Checks that every decoder must pass. `read` gives the bytes of a fixture. Each check lists what went wrong.
 import * as image from 'shardfeed/image';
-import { bytesOf } from '../../src/data/ndarray.ts';
-import { shrinkImage } from '../../src/image/shrink.ts';
-import { hashBytes } from '../../src/random/hash.ts';
+import { bytesOf } from '../../src/base/ndarray.ts';
+import { hashBytes } from '../../src/base/random/hash.ts';
+import { shrinkImage } from '../../src/ops/image/shrink.ts';
 import { apart, context, distance, fused, parseExpected } from './arrays.ts';
 
 const { centerCrop, decodeImage, normalize, randomCrop, randomFlip, randomResizedCrop, resize } = image;

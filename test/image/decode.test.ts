@@ -1,11 +1,11 @@
 // decodeImage under Node: formats, modes, refusals and damaged files.
 import { centerCrop, decodeImage, normalize, resize } from 'shardfeed/image';
 import { describe, expect, test } from 'vitest';
-import { ShardfeedError } from '../../src/data/errors.ts';
-import { widen } from '../../src/data/widen.ts';
-import { crc32 } from '../../src/formats/compression/crc.ts';
-import { imageTypeOf } from '../../src/image/codecs/header.ts';
-import { shrinkImage } from '../../src/image/shrink.ts';
+import { crc32 } from '../../src/base/compression/crc.ts';
+import { ShardfeedError } from '../../src/base/errors.ts';
+import { widen } from '../../src/base/widen.ts';
+import { imageTypeOf } from '../../src/ops/image/codecs/header.ts';
+import { shrinkImage } from '../../src/ops/image/shrink.ts';
 import { mutations } from '../helpers/mutate.ts';
 import { apart, context, distance, fused } from './arrays.ts';
 import { checkFixtures, cutOff } from './cases.ts';

@@ -1,8 +1,8 @@
 // Crops, resizes, flips, rotation and layout, against Pillow and torchvision, and fused against unfused.
 import * as image from 'shardfeed/image';
 import { describe, expect, test } from 'vitest';
-import { isNarrowed, widen } from '../../src/data/widen.ts';
-import { below, draws } from '../../src/random/draws.ts';
+import { below, draws } from '../../src/base/random/draws.ts';
+import { isNarrowed, widen } from '../../src/base/widen.ts';
 import { apart, array, context, distance, fused } from './arrays.ts';
 import { expected } from './fixtures.ts';
 

@@ -1,7 +1,7 @@
 // The WebAssembly kernels are up to date, and their scalar twin gives the same bytes.
 import { spawnSync } from 'node:child_process';
 import { afterEach, expect, test, vi } from 'vitest';
-import { below, draws } from '../../src/random/draws.ts';
+import { below, draws } from '../../src/base/random/draws.ts';
 import { context, distance } from './arrays.ts';
 import { read } from './fixtures.ts';
 
@@ -15,9 +15,9 @@ test('the committed module was built from the present source', () => {
 /** Works with fresh copies of the modules, which try WebAssembly anew. */
 async function work() {
   vi.resetModules();
-  const { takeWorkspace } = await import('../../src/image/workspace.ts');
-  const { Plan } = await import('../../src/image/plan.ts');
-  const { renderPlanes } = await import('../../src/image/render-bytes.ts');
+  const { takeWorkspace } = await import('../../src/ops/image/workspace.ts');
+  const { Plan } = await import('../../src/ops/image/plan.ts');
+  const { renderPlanes } = await import('../../src/ops/image/render-bytes.ts');
   const random = draws(3);
   const images = [];
   let native = false;

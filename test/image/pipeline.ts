@@ -1,8 +1,8 @@
 // A pipeline over the fixtures, for loaders in Node and in browsers.
 import { fromArrays } from 'shardfeed';
 import * as image from 'shardfeed/image';
-import { bytesOf } from '../../src/data/ndarray.ts';
-import { hashBytes } from '../../src/random/hash.ts';
+import { bytesOf } from '../../src/base/ndarray.ts';
+import { hashBytes } from '../../src/base/random/hash.ts';
 
 export const PHOTOS = ['420.jpg', 'png-named.jpg', 'gray.jpg', 'cmyk.jpg', 'exif6.jpg', 'lossy.webp', 'large.jpg'];
 export const LOSSLESS = ['png-named.jpg', 'exif6.png', 'exif6.webp', 'kind3-8bit.png', 'kind6-16bit.png'];

@@ -1,6 +1,6 @@
 // Reads keep a slow link busy. The link and the clock are simulated, so the load of the machine plays no part.
 import { afterEach, expect, test, vi } from 'vitest';
-import { sharedLink, sleep } from '../../src/testing/link.ts';
+import { sharedLink, sleep } from '../../src/tools/testing/link.ts';
 import { input, KiB, MiB } from './setup.ts';
 
 const [BITS_PER_SECOND, LATENCY, SIZE] = [50e6, 40, 8 * MiB];

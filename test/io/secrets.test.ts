@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { sibling } from '../../src/io/files.ts';
-import { cacheKey } from '../../src/io/keys.ts';
+import { cacheKey } from '../../src/io/http/keys.ts';
 import { expectBytes, failure, input, KiB, noise, serve, skipPauses } from './setup.ts';
 
 const bytes = noise(600 * KiB);

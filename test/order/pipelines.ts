@@ -1,6 +1,6 @@
 // Random pipelines of all the stages. Samples are `{ id, ... }` throughout.
 import { concat, fromArrays, fromGenerator, interleave, join, mix, mux, zip } from 'shardfeed';
-import { draws } from '../../src/random/draws.ts';
+import { draws } from '../../src/base/random/draws.ts';
 import { chunked, numbers, streamed, upTo } from '../helpers/sources.ts';
 import { shapeStages } from './shape-stages.ts';
 

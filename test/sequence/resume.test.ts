@@ -2,7 +2,7 @@
 import { createLoader, fromArrays } from 'shardfeed';
 import { batchSequences, lanes } from 'shardfeed/sequence';
 import { expect, test } from 'vitest';
-import { draws } from '../../src/random/draws.ts';
+import { draws } from '../../src/base/random/draws.ts';
 import { plain } from '../helpers/plain.ts';
 import { collect, drain } from '../helpers/run.ts';
 import { pooledLoader } from '../helpers/workers.ts';

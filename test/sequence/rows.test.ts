@@ -1,7 +1,7 @@
 import { batchInfo, createLoader, fromArrays } from 'shardfeed';
 import { countSteps, lanes, pack, unpad } from 'shardfeed/sequence';
 import { describe, expect, test } from 'vitest';
-import { below, draws } from '../../src/random/draws.ts';
+import { below, draws } from '../../src/base/random/draws.ts';
 import { array, plain, sparseOneHot } from '../helpers/plain.ts';
 import { collect } from '../helpers/run.ts';
 

@@ -1,9 +1,9 @@
 // The codecs, on streams that arrive in awkward pieces.
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { decompress, gather } from '../../src/formats/compression/codec.ts';
-import { CODECS } from '../../src/formats/compression/codecs.ts';
-import { crc32, crc32c } from '../../src/formats/compression/crc.ts';
+import { decompress, gather } from '../../src/base/compression/codec.ts';
+import { CODECS } from '../../src/base/compression/codecs.ts';
+import { crc32, crc32c } from '../../src/base/compression/crc.ts';
 import { bytesOf } from './support.ts';
 
 const lines = Array.from({ length: 60_000 }, (_, i) => `${(i * i) % 97},${'a'.repeat(i % 50 === 0 ? i % 300 : 0)}`);

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { archive, idx, mds, npy, npz, records, tfrecord, webdataset } from 'shardfeed/formats';
 import { test } from 'vitest';
-import { crc32c } from '../../src/formats/compression/crc.ts';
+import { crc32c } from '../../src/base/compression/crc.ts';
 import { survivesMutations } from '../helpers/mutate.ts';
 import { collect } from '../helpers/run.ts';
 import { bytesOf, fileOf, fixture, raw, sealTarHeader, tarBytes } from './support.ts';

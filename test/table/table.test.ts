@@ -16,7 +16,7 @@ import {
   vocabulary,
 } from 'shardfeed/table';
 import { describe, expect, test } from 'vitest';
-import { traitsOf } from '../../src/data/op.ts';
+import { traitsOf } from '../../src/base/op.ts';
 import { array, context, plain, sparseOneHot } from '../helpers/plain.ts';
 import { collect, corpus, describeCorpus } from '../helpers/run.ts';
 

@@ -3,8 +3,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
-import { isNDArray, rowOf, zeros } from '../../src/data/ndarray.ts';
-import { isSparse } from '../../src/data/values.ts';
+import { isNDArray, rowOf, zeros } from '../../src/base/ndarray.ts';
+import { isSparse } from '../../src/base/values.ts';
 import { collect, corpus } from '../helpers/run.ts';
 
 export const fixture = (name: string) => fileURLToPath(new URL(`../fixtures/tables/${name}`, import.meta.url));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { draws } from '../../src/random/draws.ts';
-import { beta } from '../../src/transforms/beta.ts';
-import { cosPi, exp, log, sinPi } from '../../src/transforms/math.ts';
+import { draws } from '../../src/base/random/draws.ts';
+import { beta } from '../../src/ops/fields/beta.ts';
+import { cosPi, exp, log, sinPi } from '../../src/ops/fields/math.ts';
 
 test('the exact-arithmetic functions agree with Math', () => {
   const random = draws(1);

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ShardfeedError } from '../../src/data/errors.ts';
-import { ARRAY_TYPES, DTYPES, isBig } from '../../src/data/ndarray.ts';
-import { decodeValue, encodeValue } from '../../src/data/serial.ts';
-import { below, draws } from '../../src/random/draws.ts';
+import { ShardfeedError } from '../../src/base/errors.ts';
+import { ARRAY_TYPES, DTYPES, isBig } from '../../src/base/ndarray.ts';
+import { below, draws } from '../../src/base/random/draws.ts';
+import { decodeValue, encodeValue } from '../../src/base/serial.ts';
 
 // Written without the codec by test/fixtures/stored/value-v1.py. Every later release must read it.
 const stored = readFileSync(new URL('../fixtures/stored/value-v1.bin', import.meta.url));

@@ -1,6 +1,6 @@
 // The fastest way found to put an array into a tensor on the GPU, for the hand-written peers.
 import * as tf from '@tensorflow/tfjs';
-import { MappedWriter } from '../../../src/output/mapped.ts';
+import { MappedWriter } from '../../../src/loader/output/mapped.ts';
 
 let mapped: MappedWriter;
 

@@ -1,5 +1,5 @@
 // The Compare page: one training run through tf.data, and the same one through shardfeed.
-import { formatCount } from '../../../src/detect/summary.ts';
+import { formatCount } from '../../../src/formats/detect/summary.ts';
 import { chooseBackend } from '../shared/backend.ts';
 import { chart } from '../shared/chart.ts';
 import { byId, setText, showError, table } from '../shared/page.ts';

@@ -1,12 +1,12 @@
 // The Explore page: opens a URL or files, and shows the fields, the first samples and the code that reads them.
 import { createLoader } from 'shardfeed';
-import { codeOf } from '../../../src/detect/code.ts';
-import { detect } from '../../../src/detect/detect.ts';
-import { peek } from '../../../src/detect/peek.ts';
-import { type Entry, READERS } from '../../../src/detect/recipe.ts';
-import { fieldsOf, plural, summaryOf } from '../../../src/detect/summary.ts';
-import { pictureOf } from '../../../src/inspector/picture.ts';
+import { codeOf } from '../../../src/formats/detect/code.ts';
+import { detect } from '../../../src/formats/detect/detect.ts';
+import { peek } from '../../../src/formats/detect/peek.ts';
+import { type Entry, READERS } from '../../../src/formats/detect/recipe.ts';
+import { fieldsOf, plural, summaryOf } from '../../../src/formats/detect/summary.ts';
 import { createIo } from '../../../src/io/io.ts';
+import { pictureOf } from '../../../src/tools/inspector/picture.ts';
 import { onChoice, onDrop } from '../shared/files.ts';
 import { byId, element, latest, setText, showCode, table } from '../shared/page.ts';
 import type { explored } from './data.ts';

@@ -1,6 +1,6 @@
 // The frozen base: any TensorFlow.js model that takes images, as a function from images to feature vectors.
 import * as tf from '@tensorflow/tfjs';
-import { messageOf } from '../../../src/data/errors.ts';
+import { messageOf } from '../../../src/base/errors.ts';
 import type { Input } from './data.ts';
 
 /** For a model that takes any size. */

@@ -2,7 +2,7 @@
 import type { Tensor } from '@tensorflow/tfjs';
 import { createLoader } from 'shardfeed';
 import { tensors } from 'shardfeed/tfjs';
-import { pictureOf } from '../../../src/inspector/picture.ts';
+import { pictureOf } from '../../../src/tools/inspector/picture.ts';
 import { breathe } from '../shared/page.ts';
 import { type Base, featuresOf } from './base.ts';
 import type { Part, photos } from './data.ts';

@@ -1,6 +1,6 @@
 // The Fine-tune page: from dropped photos to a model that can be tried and downloaded.
 import type * as tf from '@tensorflow/tfjs';
-import { formatCount, plural } from '../../../src/detect/summary.ts';
+import { formatCount, plural } from '../../../src/formats/detect/summary.ts';
 import { chooseBackend } from '../shared/backend.ts';
 import { chart, type Points } from '../shared/chart.ts';
 import { type Entry, onChoice, onDrop } from '../shared/files.ts';

@@ -1,6 +1,6 @@
 // What every page does with its elements: finding them, reporting, tables, code and dropped files.
-import { messageOf } from '../../../src/data/errors.ts';
-import { element } from '../../../src/inspector/element.ts';
+import { messageOf } from '../../../src/base/errors.ts';
+import { element } from '../../../src/tools/inspector/element.ts';
 
 export { element };
 

@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { batchInfo } from 'shardfeed';
 import { mountInspector } from 'shardfeed/inspector';
 import { asTfDataset } from 'shardfeed/tfjs';
-import { formatCount } from '../../../src/detect/summary.ts';
+import { formatCount } from '../../../src/formats/detect/summary.ts';
 import { chooseBackend } from '../shared/backend.ts';
 import { breathe, byId, setText, showCode, showError } from '../shared/page.ts';
 import { forget, load, save } from './checkpoint.ts';

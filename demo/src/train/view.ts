@@ -1,7 +1,7 @@
 // What the Train page shows: figures, curves and a batch.
 import * as tf from '@tensorflow/tfjs';
-import { formatCount } from '../../../src/detect/summary.ts';
-import { pictureOf } from '../../../src/inspector/picture.ts';
+import { formatCount } from '../../../src/formats/detect/summary.ts';
+import { pictureOf } from '../../../src/tools/inspector/picture.ts';
 import { chart } from '../shared/chart.ts';
 import { byId, percent, setText, tile } from '../shared/page.ts';
 import type { Session } from './checkpoint.ts';

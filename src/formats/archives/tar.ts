@@ -1,7 +1,8 @@
 // Walks the files of a tar stream: ustar, GNU and pax. Written here because a walk must start at any member's offset.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
-import { Cursor, type Pieces } from '../compression/cursor.ts';
+
+import { Cursor, type Pieces } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
 
 /** A regular file. Its content can be had once, and only until the walk moves on. */
 export interface TarMember {

@@ -1,11 +1,12 @@
 // Zip archives by range reads: the central directory, then any member. fflate's readers need every byte in order.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit, type LIMITS } from '../../data/limits.ts';
+
+import { expanded, gather } from '../../base/compression/codec.ts';
+import { crc32 } from '../../base/compression/crc.ts';
+import { Cursor, type Pieces, viewOf } from '../../base/compression/cursor.ts';
+import { inflate } from '../../base/compression/deflate.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit, type LIMITS } from '../../base/limits.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { expanded, gather } from '../compression/codec.ts';
-import { crc32 } from '../compression/crc.ts';
-import { Cursor, type Pieces, viewOf } from '../compression/cursor.ts';
-import { inflate } from '../compression/deflate.ts';
 
 /** A file in an archive, as plain data. */
 export interface ZipEntry {

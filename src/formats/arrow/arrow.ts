@@ -1,15 +1,15 @@
 // Arrow IPC files and streams as a dataset: a chunk is a record batch.
-import { checkOptions } from '../../data/check.ts';
-import type { Sample } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkOptions } from '../../base/check.ts';
+import type { Sample } from '../../base/values.ts';
+import type { StreamReader } from '../../engine/plan/source.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { ByteFile, Files } from '../../io/types.ts';
-import type { StreamReader } from '../../plan/source.ts';
-import { chosenFields, type FieldChoice } from '../shards/choice.ts';
-import { mapLimited } from '../shards/limited.ts';
-import type { Chosen } from '../tables/names.ts';
-import { openAll } from '../tables/readers.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
+import { mapLimited } from '../common/limited.ts';
+import type { Chosen } from '../common/names.ts';
+import { openAll } from '../common/readers.ts';
 import { decodeBatch, type RecordBatch } from './columns.ts';
 import { isArrowFile, openArrowFile } from './file.ts';
 import { type Position, scanArrowStream, streamSchema } from './stream.ts';

@@ -1,11 +1,11 @@
 // Decodes a record batch into a block of columns. Runs in the pool.
 import { type Batch, type DataType, type Field, Precision, Type, tableFromIPC } from '@uwdata/flechette';
-import { ARRAY_TYPES, type DType, dtypeOf, sizeOf, sliceRows, type TypedArray } from '../../data/ndarray.ts';
-import { setField } from '../../data/values.ts';
-import { type Column, type ColumnBlock, cellOf } from '../../plan/block.ts';
-import { applyFeature, featuresOf } from '../tables/features.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import type { Chosen } from '../tables/names.ts';
+import { ARRAY_TYPES, type DType, dtypeOf, sizeOf, sliceRows, type TypedArray } from '../../base/ndarray.ts';
+import { setField } from '../../base/values.ts';
+import { type Column, type ColumnBlock, cellOf } from '../../engine/plan/block.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { applyFeature, featuresOf } from '../common/hub-features.ts';
+import type { Chosen } from '../common/names.ts';
 import { type Message, readHeader, rebuild } from './message.ts';
 
 /** A record batch with all that is needed to decode it. */

@@ -1,14 +1,15 @@
 // Arrow's file format: a footer lists the record batches, so that any batch and any column can be read alone.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { IndexedReader } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
-import type { IndexedReader } from '../../plan/source.ts';
-import { readExactly } from '../arrays/rows.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { mapLimited } from '../shards/limited.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import type { Chosen } from '../tables/names.ts';
-import { type Range, readRanges } from '../tables/ranges.ts';
+import { readExactly } from '../common/fixed-rows.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { mapLimited } from '../common/limited.ts';
+import type { Chosen } from '../common/names.ts';
+import { type Range, readRanges } from '../common/ranges.ts';
 import type { RecordBatch } from './columns.ts';
 import { FlatTable } from './flatbuffer.ts';
 import { bufferRanges, DICTIONARY, type Message, RECORDS, readHeader } from './message.ts';

@@ -1,7 +1,7 @@
 // Just enough of FlatBuffers to find Arrow's messages and buffers, with every offset checked. flechette exports only
 // a reader of whole tables, which trusts the lengths that it finds.
-import { viewOf } from '../compression/cursor.ts';
-import { ensure } from '../tables/guard.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { ensure } from '../common/guard.ts';
 
 export class FlatTable {
   readonly view: DataView;

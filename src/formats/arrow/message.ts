@@ -1,11 +1,12 @@
 // One message of Arrow's IPC format: its header, the buffers of its body, and both put together again for flechette.
-import { checkLimit } from '../../data/limits.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { zstd } from '../compression/zstd.ts';
-import { ensure } from '../tables/guard.ts';
-import { lz4Frame } from '../tables/lz4.ts';
-import type { Range } from '../tables/ranges.ts';
-import { decodeTo, expandTo } from '../tables/sized.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import { lz4Frame } from '../../base/compression/lz4.ts';
+import { zstd } from '../../base/compression/zstd.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { ensure } from '../common/guard.ts';
+import type { Range } from '../common/ranges.ts';
+import { decodeTo, expandTo } from '../common/sized.ts';
 import { FlatTable } from './flatbuffer.ts';
 import { neededBuffers, type Schema } from './schema.ts';
 

@@ -1,10 +1,10 @@
 // The schema of an Arrow file, and which buffers of a record batch belong to the chosen columns.
 import { type DataType, type Field, Type, tableFromIPC } from '@uwdata/flechette';
-import type { Json } from '../../data/values.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { describeFeatures, featuresOf } from '../tables/features.ts';
-import { ensure } from '../tables/guard.ts';
-import { type Chosen, choose } from '../tables/names.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import type { Json } from '../../base/values.ts';
+import { ensure } from '../common/guard.ts';
+import { describeFeatures, featuresOf } from '../common/hub-features.ts';
+import { type Chosen, choose } from '../common/names.ts';
 import type { FlatTable } from './flatbuffer.ts';
 
 export interface Schema {

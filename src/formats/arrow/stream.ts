@@ -1,11 +1,12 @@
 // Arrow's stream format, in which Hugging Face saves datasets: messages back to back, with no index.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { Cursor, viewOf } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { Piece } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
-import type { Piece } from '../../plan/source.ts';
-import { Cursor, viewOf } from '../compression/cursor.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import type { Chosen } from '../tables/names.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import type { Chosen } from '../common/names.ts';
 import type { RecordBatch } from './columns.ts';
 import { bufferRanges, DICTIONARY, type Header, type Message, readHeader, SCHEMA } from './message.ts';
 import { readSchema, type Schema } from './schema.ts';

@@ -1,8 +1,9 @@
 // CNTK's Base64 image files as a source: a label and a whole image on each line.
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+
 import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from '../text/file.ts';
 import { lineError, type Place, type TextPiece } from '../text/pieces.ts';
 import { filledLines, packRecords, unpackRecord } from '../text/records.ts';

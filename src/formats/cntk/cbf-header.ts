@@ -1,8 +1,9 @@
 // The header of a CNTK binary file, which lies at its end.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { viewOf } from '../compression/cursor.ts';
 import type { FloatType } from './inputs.ts';
 
 const MAGIC = 0x636e746b5f62696en;

@@ -1,16 +1,16 @@
 // CNTK's binary format as a source. A chunk stores input after input; it is regrouped into one record a sequence.
-import { checkOptions, show } from '../../data/check.ts';
-import { formatError } from '../../data/errors.ts';
-import { bytesPerElement, viewAs } from '../../data/ndarray.ts';
-import { type Sample, setField } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkOptions, show } from '../../base/check.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { unzipped } from '../../base/compression/gzip.ts';
+import { formatError } from '../../base/errors.ts';
+import { bytesPerElement, viewAs } from '../../base/ndarray.ts';
+import { type Sample, setField } from '../../base/values.ts';
+import type { RecordBlock } from '../../engine/plan/block.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
-import type { RecordBlock } from '../../plan/block.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { unzipped } from '../compression/gzip.ts';
-import { mapLimited } from '../shards/limited.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { mapLimited } from '../common/limited.ts';
 import { textIdentity } from '../text/file.ts';
 import { readCbfHeader, type StoredInput } from './cbf-header.ts';
 import { type CbfInput, checkInputs, fieldOf } from './inputs.ts';

@@ -1,8 +1,8 @@
 // The text of one CTF sequence into a sample.
-import { show } from '../../data/check.ts';
-import { checkLimit } from '../../data/limits.ts';
-import { bytesPerElement, zeros } from '../../data/ndarray.ts';
-import { type Sample, setField } from '../../data/values.ts';
+import { show } from '../../base/check.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { bytesPerElement, zeros } from '../../base/ndarray.ts';
+import { type Sample, setField } from '../../base/values.ts';
 import { lineError, type Place, splitLines } from '../text/pieces.ts';
 import { type CtfInput, fieldOf } from './inputs.ts';
 

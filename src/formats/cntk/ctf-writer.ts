@@ -1,8 +1,8 @@
 // Writes samples as CNTK text.
-import { checkOptions, show } from '../../data/check.ts';
-import { ShardfeedError } from '../../data/errors.ts';
-import { isNDArray, isTypedArray } from '../../data/ndarray.ts';
-import { isSparse, type Sample } from '../../data/values.ts';
+import { checkOptions, show } from '../../base/check.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { isNDArray, isTypedArray } from '../../base/ndarray.ts';
+import { isSparse, type Sample } from '../../base/values.ts';
 import { type CtfInput, checkCtfInputs } from './inputs.ts';
 
 const PIECE_CHARACTERS = 65_536;

@@ -1,9 +1,9 @@
 // CNTK's text format as a source: finds the sequences, which ctf-sequence.ts then parses one by one.
-import { checkChoice, show } from '../../data/check.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkChoice, show } from '../../base/check.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, preview, type TextFile, type TextFileOptions, textIdentity } from '../text/file.ts';
 import {
   afterLastLine,

@@ -1,9 +1,9 @@
 // Frames with their neighbours, and one frame for a whole utterance.
-import { checkInteger, optionError, show } from '../../data/check.ts';
-import { ShardfeedError } from '../../data/errors.ts';
-import { copyInto, isNDArray, type NDArray, zeros } from '../../data/ndarray.ts';
-import { builtin } from '../../data/op.ts';
-import type { Sample } from '../../data/values.ts';
+import { checkInteger, optionError, show } from '../../base/check.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { copyInto, isNDArray, type NDArray, zeros } from '../../base/ndarray.ts';
+import { builtin } from '../../base/op.ts';
+import type { Sample } from '../../base/values.ts';
 
 /** The frames to the left and to the right. */
 export type Context = readonly [left: number, right: number];

@@ -1,10 +1,11 @@
 // HTK feature files: the header in either byte order, and frames, plain or compressed.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
-import type { NDArray } from '../../data/ndarray.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { NDArray } from '../../base/ndarray.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { readExactly } from '../arrays/rows.ts';
-import { viewOf } from '../compression/cursor.ts';
+import { readExactly } from '../common/fixed-rows.ts';
 
 const HEADER_BYTES = 12;
 const KINDS = 'WAVEFORM LPC LPREFC LPCEPSTRA LPDELCEP IREFC MFCC FBANK MELSPEC USER DISCRETE PLP USER';

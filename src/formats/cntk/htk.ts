@@ -1,14 +1,14 @@
 // HTK features as sources: whole files, or the utterances that script files name.
-import { checkInteger, checkOptions, optionError } from '../../data/check.ts';
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
-import { type NDArray, sliceRows } from '../../data/ndarray.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkInteger, checkOptions, optionError } from '../../base/check.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { type NDArray, sliceRows } from '../../base/ndarray.ts';
+import type { IndexedReader, SourceContext } from '../../engine/plan/source.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { ByteFile, FileRef, Files } from '../../io/types.ts';
-import type { IndexedReader, SourceContext } from '../../plan/source.ts';
-import { mapLimited } from '../shards/limited.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, textIdentity } from '../text/file.ts';
 import { lineError } from '../text/pieces.ts';
 import { type Context, checkContext, withContext } from './frames.ts';

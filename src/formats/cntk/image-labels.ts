@@ -1,6 +1,6 @@
 // The labels of image maps and of Base64 image files.
-import { checkChoice, checkInteger, show } from '../../data/check.ts';
-import { type NDArray, zeros } from '../../data/ndarray.ts';
+import { checkChoice, checkInteger, show } from '../../base/check.ts';
+import { type NDArray, zeros } from '../../base/ndarray.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 
 export interface ImageLabelOptions<OneHot extends boolean = boolean> {

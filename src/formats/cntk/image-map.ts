@@ -1,12 +1,12 @@
 // CNTK's image maps as a source: a path and a label on each line, where a path may lead into a zip archive.
-import { show } from '../../data/check.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { show } from '../../base/check.ts';
+import { CHUNK_BYTES, type SourceContext } from '../../engine/plan/source.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { FileRef, Files } from '../../io/types.ts';
-import { CHUNK_BYTES, type SourceContext } from '../../plan/source.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
 import { readZipMember, type ZipEntry, zipEntries } from '../archives/zip.ts';
-import { mapLimited } from '../shards/limited.ts';
+import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, textIdentity } from '../text/file.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 import {

@@ -1,7 +1,7 @@
 // The inputs of CTF and CBF files: how they are declared, and the values that they become.
-import { checkChoice, checkInteger, checkOptions, optionError } from '../../data/check.ts';
-import type { DataOf, NDArray } from '../../data/ndarray.ts';
-import { isRecord, type Sparse } from '../../data/values.ts';
+import { checkChoice, checkInteger, checkOptions, optionError } from '../../base/check.ts';
+import type { DataOf, NDArray } from '../../base/ndarray.ts';
+import { isRecord, type Sparse } from '../../base/values.ts';
 
 export type FloatType = 'float32' | 'float64';
 

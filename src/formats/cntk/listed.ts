@@ -1,7 +1,8 @@
 // The reader that all listed formats share: entries that are known up front, read a few neighbours at a time.
-import type { Block } from '../../plan/block.ts';
-import { CHUNK_BYTES, type IndexedReader } from '../../plan/source.ts';
-import { digest } from '../../random/hash.ts';
+
+import { digest } from '../../base/random/hash.ts';
+import type { Block } from '../../engine/plan/block.ts';
+import { CHUNK_BYTES, type IndexedReader } from '../../engine/plan/source.ts';
 
 export interface Listed<Entry> {
   /** The listing's name. */

@@ -1,9 +1,9 @@
 // Text files that name other files: script files, image maps, lattice indexes and state lists.
-import { optionError } from '../../data/check.ts';
-import { checkLimit } from '../../data/limits.ts';
+import { optionError } from '../../base/check.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
 import { sibling } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
-import type { SourceContext } from '../../plan/source.ts';
 import { openText, type TextFileOptions } from '../text/file.ts';
 import { cutPieces, eachTextLine, lineError, type Place } from '../text/pieces.ts';
 

@@ -1,7 +1,7 @@
 // Master label files and state lists, into the segments of each utterance.
-import { show } from '../../data/check.ts';
+import { show } from '../../base/check.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
-import type { SourceContext } from '../../plan/source.ts';
 import type { TextFileOptions } from '../text/file.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 import type { Listed } from './listed.ts';

@@ -1,12 +1,12 @@
 // Master label files as a source: a class for each frame of each utterance.
-import { checkChoice, checkInteger, optionError } from '../../data/check.ts';
-import type { NDArray } from '../../data/ndarray.ts';
-import type { Sparse } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkChoice, checkInteger, optionError } from '../../base/check.ts';
+import type { NDArray } from '../../base/ndarray.ts';
+import type { Sparse } from '../../base/values.ts';
 import { checkFile, expandFiles, identityOf } from '../../io/files.ts';
 import type { FileRef, Files } from '../../io/types.ts';
-import { mapLimited } from '../shards/limited.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from '../text/file.ts';
 import { fieldOf } from './inputs.ts';
 import { listedReader } from './listed.ts';

@@ -1,7 +1,7 @@
 // Script files: one utterance a line, as `logical=physical[start,end]`.
-import { show } from '../../data/check.ts';
+import { show } from '../../base/check.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
-import type { SourceContext } from '../../plan/source.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 import type { Listed } from './listed.ts';
 import { keyOf, type ListingOptions, listedFile, readListing } from './listing.ts';

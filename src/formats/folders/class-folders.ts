@@ -1,13 +1,13 @@
 // Folders of images, texts or sounds, with one folder for each class.
-import { checkChoice, checkOptions, optionError } from '../../data/check.ts';
-import { ShardfeedError } from '../../data/errors.ts';
-import type { Sample } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
-import type { SourceContext } from '../../plan/source.ts';
-import { listed } from '../shards/choice.ts';
-import { mapLimited } from '../shards/limited.ts';
-import { textOf } from '../shards/text.ts';
+import { checkChoice, checkOptions, optionError } from '../../base/check.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import type { Sample } from '../../base/values.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { listed } from '../common/field-choice.ts';
+import { mapLimited } from '../common/limited.ts';
+import { textOf } from '../common/small-text.ts';
 import { classPaths, commonKind, type FileKind, KINDS } from './classes.ts';
 import {
   archiveEntries,

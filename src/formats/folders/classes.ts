@@ -1,6 +1,6 @@
 // Finds, from paths alone, the folder that holds the classes and the class of each file.
-import { ShardfeedError } from '../../data/errors.ts';
-import { listed } from '../shards/choice.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { listed } from '../common/field-choice.ts';
 import { isJunk } from './entries.ts';
 
 export type FileKind = 'image' | 'text' | 'audio';

@@ -1,5 +1,5 @@
 // The files of a drop, with the paths that a `File` alone does not keep.
-import { mapLimited } from '../shards/limited.ts';
+import { mapLimited } from '../common/limited.ts';
 import { byPath, isJunk } from './entries.ts';
 
 async function filesBelow(entry: FileSystemEntry): Promise<File[]> {

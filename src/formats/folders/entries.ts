@@ -1,15 +1,16 @@
 // The files behind a list, a directory handle or an archive, each with its path.
-import { formatError, ShardfeedError } from '../../data/errors.ts';
-import { isRecord } from '../../data/values.ts';
+
+import { decompressed } from '../../base/compression/codec.ts';
+import { CODECS } from '../../base/compression/codecs.ts';
+import { formatError, ShardfeedError } from '../../base/errors.ts';
+import { digest } from '../../base/random/hash.ts';
+import { isRecord } from '../../base/values.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
 import { checkFile, expandFiles, identityOf, nameOfBlob } from '../../io/files.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
-import type { SourceContext } from '../../plan/source.ts';
-import { digest } from '../../random/hash.ts';
 import { isTarHeader, tarMembers } from '../archives/tar.ts';
 import { isZip, type ZipEntry, zipEntries } from '../archives/zip.ts';
-import { decompressed } from '../compression/codec.ts';
-import { CODECS } from '../compression/codecs.ts';
-import { mapLimited } from '../shards/limited.ts';
+import { mapLimited } from '../common/limited.ts';
 
 /** A file with the path that it has in a folder. */
 export interface FileAtPath {

@@ -1,10 +1,10 @@
 // Sources with one sample for each file: of a list or folder, and of an archive.
-import { checkOptions, optionError } from '../../data/check.ts';
-import { formatError } from '../../data/errors.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkOptions, optionError } from '../../base/check.ts';
+import { formatError } from '../../base/errors.ts';
 import type { Files } from '../../io/types.ts';
-import { mapLimited } from '../shards/limited.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { mapLimited } from '../common/limited.ts';
 import { archiveEntries, type Entry, type Folder, identityOfItems, isJunk, itemsOf, looseEntries } from './entries.ts';
 import { decodeEntry, entryReader } from './reader.ts';
 

@@ -1,11 +1,11 @@
 // Entries as chunks: a loose file is one, and neighbours in an archive share one.
-import { checkLimit } from '../../data/limits.ts';
-import { CHUNK_BYTES, type Chunk, type IndexedReader } from '../../plan/source.ts';
-import { digest } from '../../random/hash.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { digest } from '../../base/random/hash.ts';
+import { CHUNK_BYTES, type Chunk, type IndexedReader } from '../../engine/plan/source.ts';
 import { unzipMember, type ZipEntry } from '../archives/zip.ts';
-import { readExactly } from '../arrays/rows.ts';
+import { readExactly } from '../common/fixed-rows.ts';
+import { typicalBytes } from '../common/limited.ts';
 import { packBundles, unpackBundle } from '../shards/bundles.ts';
-import { typicalBytes } from '../shards/limited.ts';
 import type { Entry } from './entries.ts';
 
 interface Head {

@@ -1,10 +1,10 @@
 // Blosc 1, which PyTables writes, and LZF, which h5py does. h5wasm has them only as plug-in files to be served apart.
-import { viewOf } from '../compression/cursor.ts';
-import { zlib } from '../compression/deflate.ts';
-import { zstd } from '../compression/zstd.ts';
-import { ensure } from '../tables/guard.ts';
-import { copyLiterals, copyMatch, lz4Block } from '../tables/lz4.ts';
-import { decodeTo, expandTo } from '../tables/sized.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { zlib } from '../../base/compression/deflate.ts';
+import { copyLiterals, copyMatch, lz4Block } from '../../base/compression/lz4.ts';
+import { zstd } from '../../base/compression/zstd.ts';
+import { ensure } from '../common/guard.ts';
+import { decodeTo, expandTo } from '../common/sized.ts';
 
 const HEADER_BYTES = 16;
 const [SHUFFLED, STORED, BIT_SHUFFLED, UNSPLIT] = [1, 2, 4, 16];

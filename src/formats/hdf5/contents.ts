@@ -1,9 +1,9 @@
 // What an HDF5 file holds: the datasets of a group, their axis labels and the group's attributes.
-import { ShardfeedError } from '../../data/errors.ts';
-import { isNDArray } from '../../data/ndarray.ts';
-import type { Json } from '../../data/values.ts';
-import { listed } from '../shards/choice.ts';
-import { type Chosen, choose, unknownName } from '../tables/names.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { isNDArray } from '../../base/ndarray.ts';
+import type { Json } from '../../base/values.ts';
+import { listed } from '../common/field-choice.ts';
+import { type Chosen, choose, unknownName } from '../common/names.ts';
 import { type Share, scalesOf, sharedSources, splitNames, splitTable } from './fuel.ts';
 import type { Session } from './library.ts';
 import { type Stored, storedAt } from './rows.ts';

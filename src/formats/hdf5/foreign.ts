@@ -2,10 +2,10 @@
 // bytes, and only then fails for want of the filter. Those bytes are decoded here.
 
 import type { Filter } from 'h5wasm';
-import { messageOf } from '../../data/errors.ts';
-import { LIMITS } from '../../data/limits.ts';
-import { sizeOf } from '../../data/ndarray.ts';
-import { ensure } from '../tables/guard.ts';
+import { messageOf } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { sizeOf } from '../../base/ndarray.ts';
+import { ensure } from '../common/guard.ts';
 import { blosc, lzf, unshuffle } from './blosc.ts';
 import type { Session } from './library.ts';
 

@@ -1,10 +1,10 @@
 // Fuel's conventions: a table of splits in an attribute of the root, and ragged data flattened beside its shapes.
-import { ShardfeedError } from '../../data/errors.ts';
-import { isNDArray, type NDArray, sizeOf } from '../../data/ndarray.ts';
-import { isRecord } from '../../data/values.ts';
-import { type Column, cellOf } from '../../plan/block.ts';
-import { ensure } from '../tables/guard.ts';
-import { unknownName } from '../tables/names.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { isNDArray, type NDArray, sizeOf } from '../../base/ndarray.ts';
+import { isRecord } from '../../base/values.ts';
+import { type Column, cellOf } from '../../engine/plan/block.ts';
+import { ensure } from '../common/guard.ts';
+import { unknownName } from '../common/names.ts';
 import type { Session } from './library.ts';
 import { type Stored, storedAt } from './rows.ts';
 import { attributeOf, pathOfReference } from './values.ts';

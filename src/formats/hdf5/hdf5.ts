@@ -1,12 +1,12 @@
 // HDF5 files as a dataset, plain or with Fuel's table of splits.
-import { checkOptions, optionError } from '../../data/check.ts';
-import type { Sample } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkOptions, optionError } from '../../base/check.ts';
+import type { Sample } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
-import { chosenFields, type FieldChoice } from '../shards/choice.ts';
-import { openAll, readerOfRows } from '../tables/readers.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
+import { openAll, readerOfRows } from '../common/readers.ts';
 import type { PageCache } from './pages.ts';
 import { openHdf5 } from './reader.ts';
 

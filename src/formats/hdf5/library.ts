@@ -4,8 +4,8 @@
 // yet fails it; the caller fetches them and tries again. A failed read leaves the library's buffers holding wrong
 // data, which is why nothing stays open in between.
 import type { ready } from 'h5wasm';
-import { messageOf, ShardfeedError } from '../../data/errors.ts';
-import type { Range } from '../tables/ranges.ts';
+import { messageOf, ShardfeedError } from '../../base/errors.ts';
+import type { Range } from '../common/ranges.ts';
 
 export type Library = Awaited<typeof ready>;
 

@@ -1,10 +1,11 @@
 // Fetches the parts of an HDF5 file that the library asks for, and keeps the latest.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { startsWith } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { readExactly } from '../arrays/rows.ts';
-import { startsWith } from '../compression/cursor.ts';
-import { decoding } from '../tables/guard.ts';
+import { readExactly } from '../common/fixed-rows.ts';
+import { decoding } from '../common/guard.ts';
 import { attempt, type CopyBytes, loadLibrary, type Session } from './library.ts';
 
 /** Runs `work` on the open file, as often as it takes. `what` names the part of the file for errors. */

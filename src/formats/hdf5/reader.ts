@@ -1,12 +1,12 @@
 // Opens one HDF5 file: each chosen dataset is a field, with the samples on axis 0.
-import { checkLimit } from '../../data/limits.ts';
-import { isNDArray } from '../../data/ndarray.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { isNDArray } from '../../base/ndarray.ts';
+import { type Column, cellOf } from '../../engine/plan/block.ts';
+import { CHUNK_BYTES } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { type Column, cellOf } from '../../plan/block.ts';
-import { CHUNK_BYTES } from '../../plan/source.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import { commonLength } from '../tables/names.ts';
-import { type RowTable, rowsOfFields } from '../tables/readers.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { commonLength } from '../common/names.ts';
+import { type RowTable, rowsOfFields } from '../common/readers.ts';
 import { contentsOf, type Field, type Request } from './contents.ts';
 import { runsOf, unflatten } from './fuel.ts';
 import { openPages, type PageCache, type Use } from './pages.ts';

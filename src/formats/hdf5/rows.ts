@@ -1,9 +1,9 @@
 // Reads rows of one HDF5 dataset.
 import type { Filter, Metadata } from 'h5wasm';
-import { sizeOf } from '../../data/ndarray.ts';
-import type { Column } from '../../plan/block.ts';
-import { CHUNK_BYTES } from '../../plan/source.ts';
-import { decoding, ensure } from '../tables/guard.ts';
+import { sizeOf } from '../../base/ndarray.ts';
+import type { Column } from '../../engine/plan/block.ts';
+import { CHUNK_BYTES } from '../../engine/plan/source.ts';
+import { decoding, ensure } from '../common/guard.ts';
 import { type Box, boxesOf, copyBox, findChunk, isForeign, unfilter } from './foreign.ts';
 import type { Session } from './library.ts';
 import type { Use } from './pages.ts';

@@ -1,11 +1,11 @@
 // HDF5 elements as columns. h5wasm's own conversion ignores failed reads, boxes array types and lacks float16.
 import type { Metadata } from 'h5wasm';
-import { LIMITS } from '../../data/limits.ts';
-import { sizeOf } from '../../data/ndarray.ts';
-import { type Column, cellOf } from '../../plan/block.ts';
-import { columnOf, type Item, itemOfCode } from '../arrays/items.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { ensure } from '../tables/guard.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { sizeOf } from '../../base/ndarray.ts';
+import { type Column, cellOf } from '../../engine/plan/block.ts';
+import { ensure } from '../common/guard.ts';
+import { columnOf, type Item, itemOfCode } from '../numpy/items.ts';
 import type { Library, Session } from './library.ts';
 
 const [INTEGER, FLOAT, STRING, BITFIELD, COMPOUND, ENUM, VLEN, ARRAY] = [0, 1, 3, 4, 6, 8, 9, 10];

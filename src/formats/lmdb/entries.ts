@@ -1,13 +1,14 @@
 // The entries of an LMDB database by their position in key order, and the databases of a file by name.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { join } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { RecordBlock } from '../../engine/plan/block.ts';
+import type { IndexedReader } from '../../engine/plan/source.ts';
 import { asRemote, sibling } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
-import type { RecordBlock } from '../../plan/block.ts';
-import type { IndexedReader } from '../../plan/source.ts';
-import { rowChunks } from '../arrays/rows.ts';
-import { join } from '../compression/cursor.ts';
-import { unknownName } from '../tables/names.ts';
+import { rowChunks } from '../common/fixed-rows.ts';
+import { unknownName } from '../common/names.ts';
 import {
   type Database,
   databaseOf,

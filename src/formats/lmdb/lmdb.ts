@@ -1,11 +1,11 @@
 // Any LMDB database as a dataset of keys and values.
-import { checkChoice, checkOptions, optionError } from '../../data/check.ts';
-import { ShardfeedError } from '../../data/errors.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkChoice, checkOptions, optionError } from '../../base/check.ts';
+import { ShardfeedError } from '../../base/errors.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { ByteFile, Files } from '../../io/types.ts';
-import { openAll } from '../tables/readers.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { openAll } from '../common/readers.ts';
 import { dataFile, entryReader, miscounted, namedDatabase, textOf } from './entries.ts';
 import { LEAF, leavesOf, NAMED_DATABASE, openStore, readPages } from './tree.ts';
 

@@ -1,9 +1,9 @@
 // One sample of ml-pyxis: MessagePack that holds MessagePack that holds NumPy arrays.
 import { Decoder } from '@msgpack/msgpack';
-import { type DType, sizeOf } from '../../data/ndarray.ts';
-import { isRecord } from '../../data/values.ts';
-import { arrayOf, type Item, itemOfCode, valueOfItems } from '../arrays/items.ts';
-import { ensure } from '../tables/guard.ts';
+import { type DType, sizeOf } from '../../base/ndarray.ts';
+import { isRecord } from '../../base/values.ts';
+import { ensure } from '../common/guard.ts';
+import { arrayOf, type Item, itemOfCode, valueOfItems } from '../numpy/items.ts';
 import { textOf } from './entries.ts';
 
 const TEXT = 1;

@@ -1,10 +1,11 @@
 // The B-trees of an LMDB file, by range reads. The packages on npm bind the C library, which maps a file on a disk.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import { readRanges } from '../tables/ranges.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { readRanges } from '../common/ranges.ts';
 
 export interface Store {
   file: ByteFile;

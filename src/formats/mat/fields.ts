@@ -1,14 +1,14 @@
 // Opens one MATLAB file: each chosen variable is a field, with the samples along one of its axes.
-import { ShardfeedError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
-import { bytesPerElement, sizeOf } from '../../data/ndarray.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { bytesPerElement, sizeOf } from '../../base/ndarray.ts';
+import type { Column } from '../../engine/plan/block.ts';
 import type { ByteFile } from '../../io/types.ts';
-import type { Column } from '../../plan/block.ts';
-import { numbersOf } from '../arrays/numbers.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import { type Chosen, choose, commonLength, unknownName } from '../tables/names.ts';
-import { type RowTable, rowsOfFields } from '../tables/readers.ts';
-import { stridedRows } from '../tables/strided.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { type Chosen, choose, commonLength, unknownName } from '../common/names.ts';
+import { numbersOf } from '../common/numbers.ts';
+import { type RowTable, rowsOfFields } from '../common/readers.ts';
+import { stridedRows } from '../common/strided.ts';
 import { assignable, CHAR, elementAt, isVector, type Matrix, SPARSE, storedType } from './matrix.ts';
 import { layoutOf, type Rows, rowsOf } from './values.ts';
 import { type Variable, variablesOf } from './variables.ts';

@@ -1,12 +1,12 @@
 // MATLAB v5 files as a dataset. Written here because the readers on npm need the whole file and box every number.
-import { checkInteger, checkOptions } from '../../data/check.ts';
-import { isRecord, type Sample } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkInteger, checkOptions } from '../../base/check.ts';
+import { isRecord, type Sample } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
-import { chosenFields, type FieldChoice } from '../shards/choice.ts';
-import { openAll, readerOfRows } from '../tables/readers.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
+import { openAll, readerOfRows } from '../common/readers.ts';
 import { openMat } from './fields.ts';
 
 export interface MatOptions {

@@ -1,8 +1,9 @@
 // The elements of a MATLAB v5 file, and the header that every matrix begins with.
-import { bytesPerElement, type DType, isBig, sizeOf, type TypedArray, zeros } from '../../data/ndarray.ts';
-import { numbersOf } from '../arrays/numbers.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { ensure } from '../tables/guard.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import { bytesPerElement, type DType, isBig, sizeOf, type TypedArray, zeros } from '../../base/ndarray.ts';
+import { ensure } from '../common/guard.ts';
+import { numbersOf } from '../common/numbers.ts';
 
 export const MATRIX = 14;
 export const COMPRESSED = 15;

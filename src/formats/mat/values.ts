@@ -1,9 +1,9 @@
 // MATLAB matrices as rows and as values: numbers, text, cells, structures and sparse matrices.
-import { type DType, type NDArray, sizeOf, type TypedArray, zeros } from '../../data/ndarray.ts';
-import type { Sparse } from '../../data/values.ts';
-import { type Column, cellOf } from '../../plan/block.ts';
-import { ensure } from '../tables/guard.ts';
-import { type Layout, stridedRows } from '../tables/strided.ts';
+import { type DType, type NDArray, sizeOf, type TypedArray, zeros } from '../../base/ndarray.ts';
+import type { Sparse } from '../../base/values.ts';
+import { type Column, cellOf } from '../../engine/plan/block.ts';
+import { ensure } from '../common/guard.ts';
+import { type Layout, stridedRows } from '../common/strided.ts';
 import {
   asciiOf,
   assignable,

@@ -1,11 +1,12 @@
 // The variables of a MATLAB v5 file, found without reading their data.
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { Cursor, viewOf } from '../../base/compression/cursor.ts';
+import { zlib } from '../../base/compression/deflate.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { cutOff, readExactly } from '../arrays/rows.ts';
-import { Cursor, viewOf } from '../compression/cursor.ts';
-import { zlib } from '../compression/deflate.ts';
-import { decoding, ensure } from '../tables/guard.ts';
+import { cutOff, readExactly } from '../common/fixed-rows.ts';
+import { decoding, ensure } from '../common/guard.ts';
 import { COMPRESSED, type Element, elementAt, MATRIX, type Matrix, matrixAt } from './matrix.ts';
 
 export interface Variable {

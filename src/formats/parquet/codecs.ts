@@ -3,11 +3,11 @@ import type { CompressionCodec } from 'hyparquet';
 // The package's entry compiles WebAssembly when it is imported, which a strict Content-Security-Policy refuses.
 // @ts-expect-error The single files come without types.
 import { decompressBrotli } from 'hyparquet-compressors/src/brotli.js';
-import { viewOf } from '../compression/cursor.ts';
-import { gzip } from '../compression/gzip.ts';
-import { zstd } from '../compression/zstd.ts';
-import { lz4Block } from '../tables/lz4.ts';
-import { decodeTo, expandTo } from '../tables/sized.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { gzip } from '../../base/compression/gzip.ts';
+import { lz4Block } from '../../base/compression/lz4.ts';
+import { zstd } from '../../base/compression/zstd.ts';
+import { decodeTo, expandTo } from '../common/sized.ts';
 import { snappy } from './snappy.ts';
 
 /** Hadoop puts two lengths before each block; other writers put a bare block under the same codec. */

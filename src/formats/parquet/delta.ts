@@ -2,9 +2,9 @@
 import type { Encoding } from 'hyparquet';
 import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
-import { LIMITS } from '../../data/limits.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { ensure } from '../tables/guard.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { ensure } from '../common/guard.ts';
 
 export function checkDeltas(bytes: Uint8Array, encoding: Encoding, count: number): void {
   const reader = { view: viewOf(bytes), offset: 0 };

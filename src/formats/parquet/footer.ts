@@ -1,15 +1,15 @@
 // Opens one Parquet file: its footer says where each column of each row group lies.
 import { type ColumnChunk, type FileMetaData, parquetMetadata, parquetSchema } from 'hyparquet';
-import { formatError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { Chunk, IndexedReader } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
-import type { Chunk, IndexedReader } from '../../plan/source.ts';
-import { readExactly } from '../arrays/rows.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { describeFeatures, featuresOf } from '../tables/features.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import { type Chosen, choose } from '../tables/names.ts';
-import { readRanges } from '../tables/ranges.ts';
+import { readExactly } from '../common/fixed-rows.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { describeFeatures, featuresOf } from '../common/hub-features.ts';
+import { type Chosen, choose } from '../common/names.ts';
+import { readRanges } from '../common/ranges.ts';
 import type { RowGroup } from './group.ts';
 import type { Leaf } from './pages.ts';
 import { normalize } from './types.ts';

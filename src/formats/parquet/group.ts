@@ -1,12 +1,12 @@
 // Decodes a row group into a block of columns. Runs in the pool.
 import { parquetSchema, type SchemaElement, type SchemaTree } from 'hyparquet';
 import { getTreePath } from 'hyparquet/src/schema.js';
-import { ARRAY_TYPES, copyInto, isNDArray, type NDArray, type TypedArray } from '../../data/ndarray.ts';
-import { type Json, setField } from '../../data/values.ts';
-import type { Column, ColumnBlock } from '../../plan/block.ts';
-import { applyFeature } from '../tables/features.ts';
-import { decoding, ensure } from '../tables/guard.ts';
-import type { Chosen } from '../tables/names.ts';
+import { ARRAY_TYPES, copyInto, isNDArray, type NDArray, type TypedArray } from '../../base/ndarray.ts';
+import { type Json, setField } from '../../base/values.ts';
+import type { Column, ColumnBlock } from '../../engine/plan/block.ts';
+import { decoding, ensure } from '../common/guard.ts';
+import { applyFeature } from '../common/hub-features.ts';
+import type { Chosen } from '../common/names.ts';
 import { assembler, leavesOf, type Track } from './nested.ts';
 import { type Leaf, pagesOf } from './pages.ts';
 import { dtypeOfLeaf, type Values } from './types.ts';

@@ -2,9 +2,9 @@
 // does not follow the format's rules for the lists and maps of older writers.
 import type { SchemaTree } from 'hyparquet';
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
-import type { TypedArray } from '../../data/ndarray.ts';
-import { setField } from '../../data/values.ts';
-import { ensure } from '../tables/guard.ts';
+import type { TypedArray } from '../../base/ndarray.ts';
+import { setField } from '../../base/values.ts';
+import { ensure } from '../common/guard.ts';
 import type { Page } from './pages.ts';
 import { dtypeOfLeaf, PARSERS } from './types.ts';
 

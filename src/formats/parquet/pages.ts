@@ -4,9 +4,9 @@ import type { CompressionCodec, Encoding, PageHeader, ParquetType, SchemaTree } 
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { readDataPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
-import { crc32 } from '../compression/crc.ts';
-import { viewOf } from '../compression/cursor.ts';
-import { ensure } from '../tables/guard.ts';
+import { crc32 } from '../../base/compression/crc.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { ensure } from '../common/guard.ts';
 import { uncompress } from './codecs.ts';
 import { checkDeltas } from './delta.ts';
 import { readRuns } from './runs.ts';

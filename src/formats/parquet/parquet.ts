@@ -1,12 +1,12 @@
 // Parquet files as a dataset: a chunk is a row group, of which only the chosen columns are fetched.
-import { checkOptions } from '../../data/check.ts';
-import type { Sample } from '../../data/values.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkOptions } from '../../base/check.ts';
+import type { Sample } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
-import { chosenFields, type FieldChoice } from '../shards/choice.ts';
-import { openAll } from '../tables/readers.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
+import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
+import { openAll } from '../common/readers.ts';
 import { openParquet } from './footer.ts';
 import { decodeGroup, type RowGroup } from './group.ts';
 

@@ -1,5 +1,5 @@
 // Parquet's run-length and bit-packed integers. hyparquet's decoder lets a damaged count run for billions of steps.
-import { ensure } from '../tables/guard.ts';
+import { ensure } from '../common/guard.ts';
 
 /** Fills `output` with integers of `width` bits. */
 export function readRuns<T extends Uint8Array | Uint32Array>(bytes: Uint8Array, width: number, output: T): T {

@@ -1,5 +1,5 @@
 // Snappy blocks. hyparquet's decoder copies literals byte by byte, which is most of the time on columns of floats.
-import { copyLiterals, copyMatch } from '../tables/lz4.ts';
+import { copyLiterals, copyMatch } from '../../base/compression/lz4.ts';
 
 /** Decodes a block into `output`, and gives the end. */
 export function snappy(input: Uint8Array, output: Uint8Array): number {

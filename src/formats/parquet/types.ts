@@ -1,8 +1,8 @@
 // What the stored values of a Parquet column become.
 import type { ParquetParsers, SchemaElement, SchemaTree } from 'hyparquet';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { ARRAY_TYPES, type DType, type TypedArray } from '../../data/ndarray.ts';
-import { viewOf } from '../compression/cursor.ts';
+import { viewOf } from '../../base/compression/cursor.ts';
+import { ARRAY_TYPES, type DType, type TypedArray } from '../../base/ndarray.ts';
 
 export type Values = TypedArray | unknown[];
 

@@ -1,7 +1,8 @@
 // Records made of a small description and some files, packed so that they reach the pool as one buffer.
-import { checkLimit } from '../../data/limits.ts';
-import type { RecordBlock } from '../../plan/block.ts';
-import { join, viewOf } from '../compression/cursor.ts';
+
+import { join, viewOf } from '../../base/compression/cursor.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { RecordBlock } from '../../engine/plan/block.ts';
 
 export interface Bundle<Head> {
   /** JSON-safe. */

@@ -1,15 +1,22 @@
 // Shards whose records lie back to back: streamed from the front, or read by range where a manifest says where.
-import { formatError, ShardfeedError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
+
+import { type Codec, decompress } from '../../base/compression/codec.ts';
+import type { Pieces } from '../../base/compression/cursor.ts';
+import { formatError, ShardfeedError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import { digest } from '../../base/random/hash.ts';
+import type { Block, RecordBlock } from '../../engine/plan/block.ts';
+import {
+  CHUNK_BYTES,
+  type Chunk,
+  type IndexedReader,
+  type Source,
+  type SourceContext,
+} from '../../engine/plan/source.ts';
 import { checkHash, checkSize } from '../../io/expected.ts';
 import { identityOf } from '../../io/files.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
-import type { Block, RecordBlock } from '../../plan/block.ts';
-import { CHUNK_BYTES, type Chunk, type IndexedReader, type Source, type SourceContext } from '../../plan/source.ts';
-import { digest } from '../../random/hash.ts';
-import { readExactly } from '../arrays/rows.ts';
-import { type Codec, decompress } from '../compression/codec.ts';
-import type { Pieces } from '../compression/cursor.ts';
+import { readExactly } from '../common/fixed-rows.ts';
 import { isJsonFile, shardFinder, type VerifyOptions, verifier } from './listing.ts';
 import { type ManifestShard, readManifest, type ShardFormat } from './manifest.ts';
 import { shardContents } from './revisits.ts';

@@ -1,12 +1,12 @@
 // Reads a shard once, in bounded memory, to make its entry in a manifest.
 import { createSHA256 } from 'hash-wasm';
+import { HEAD_BYTES } from '../../base/compression/codec.ts';
+import { Cursor, type Pieces } from '../../base/compression/cursor.ts';
+import { RECORD_CHUNK_BYTES } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { RECORD_CHUNK_BYTES } from '../../plan/source.ts';
-import { HEAD_BYTES } from '../compression/codec.ts';
-import { Cursor, type Pieces } from '../compression/cursor.ts';
+import { tfrecordFraming } from '../tfrecord/frames.ts';
+import { tarFraming } from '../webdataset/samples.ts';
 import type { ManifestShard, ShardFormat } from './manifest.ts';
-import { tarFraming } from './tar-samples.ts';
-import { tfrecordFraming } from './tfrecord-frames.ts';
 
 async function* watched(pieces: Pieces, watch: (piece: Uint8Array) => void): AsyncGenerator<Uint8Array> {
   for await (const piece of pieces) {

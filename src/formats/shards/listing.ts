@@ -1,8 +1,8 @@
 // What manifests share: their JSON, the shards that they name, and the hashes of those.
-import { checkChoice } from '../../data/check.ts';
-import { formatError, messageOf, ShardfeedError } from '../../data/errors.ts';
-import { checkLimit, LIMITS } from '../../data/limits.ts';
-import { isRecord } from '../../data/values.ts';
+import { checkChoice } from '../../base/check.ts';
+import { formatError, messageOf, ShardfeedError } from '../../base/errors.ts';
+import { checkLimit, LIMITS } from '../../base/limits.ts';
+import { isRecord } from '../../base/values.ts';
 import { asRemote, identityOf, nameOfBlob, sibling } from '../../io/files.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
 

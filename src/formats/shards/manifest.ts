@@ -1,6 +1,6 @@
 // The manifest that makes tar and TFRecord shards indexed. Users store it: a change of meaning needs a new version.
-import { formatError } from '../../data/errors.ts';
-import { isRecord, type Json } from '../../data/values.ts';
+import { formatError } from '../../base/errors.ts';
+import { isRecord, type Json } from '../../base/values.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { isCount, readJson } from './listing.ts';
 

@@ -1,6 +1,7 @@
 // A stage that reaches samples by number scans a streamed shard from many offsets. Compression allows only the first.
+
+import { type Codec, contentOf, decompressed } from '../../base/compression/codec.ts';
 import type { ByteFile } from '../../io/types.ts';
-import { type Codec, contentOf, decompressed } from '../compression/codec.ts';
 
 /** Compressed shards of up to this many bytes in all are kept decompressed. */
 const KEPT_BYTES = 256 * 2 ** 20;

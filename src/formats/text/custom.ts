@@ -1,13 +1,13 @@
 // A list of files in the user's own format: each line, or each whole file, passes through the user's function.
-import { checkFunction } from '../../data/check.ts';
-import { messageOf, ShardfeedError } from '../../data/errors.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkFunction } from '../../base/check.ts';
+import { decompressed, gather } from '../../base/compression/codec.ts';
+import { CODECS } from '../../base/compression/codecs.ts';
+import { messageOf, ShardfeedError } from '../../base/errors.ts';
+import type { SampleBlock } from '../../engine/plan/block.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
-import type { SampleBlock } from '../../plan/block.ts';
-import { decompressed, gather } from '../compression/codec.ts';
-import { CODECS } from '../compression/codecs.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from './file.ts';
 import { eachTextLine, type Place, type TextPiece } from './pieces.ts';
 import { cutShards, withRejected } from './source.ts';

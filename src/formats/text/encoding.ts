@@ -1,8 +1,8 @@
 // Which encoding a text is in. What a file marks is obeyed, Windows-1252 is recognised, and the rest must be declared.
-import { optionError } from '../../data/check.ts';
-import { formatError } from '../../data/errors.ts';
-import type { Expand } from '../compression/codec.ts';
-import { startsWith } from '../compression/cursor.ts';
+import { optionError } from '../../base/check.ts';
+import type { Expand } from '../../base/compression/codec.ts';
+import { startsWith } from '../../base/compression/cursor.ts';
+import { formatError } from '../../base/errors.ts';
 
 /** As many first bytes as `sniffEncoding` looks at. */
 export const SNIFF_BYTES = 1024;

@@ -1,13 +1,13 @@
 // A file opened as text, and the options that every text reader has.
-import { checkFunction, checkOptions, optionError } from '../../data/check.ts';
-import { messageOf, ShardfeedError } from '../../data/errors.ts';
-import type { Json } from '../../data/values.ts';
+import { checkFunction, checkOptions, optionError } from '../../base/check.ts';
+import { decompressed, type Expand, expanded } from '../../base/compression/codec.ts';
+import { CODECS } from '../../base/compression/codecs.ts';
+import { Cursor } from '../../base/compression/cursor.ts';
+import { messageOf, ShardfeedError } from '../../base/errors.ts';
+import type { Json } from '../../base/values.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
 import { identityOf } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
-import type { SourceContext } from '../../plan/source.ts';
-import { decompressed, type Expand, expanded } from '../compression/codec.ts';
-import { CODECS } from '../compression/codecs.ts';
-import { Cursor } from '../compression/cursor.ts';
 import { checkEncoding, SNIFF_BYTES, sniffEncoding, transcode } from './encoding.ts';
 import { type Replay, replayed } from './replay.ts';
 

@@ -1,9 +1,10 @@
 // Cuts a text file into pieces of whole records, at places that depend on its content only.
-import { ShardfeedError } from '../../data/errors.ts';
-import { checkLimit } from '../../data/limits.ts';
-import type { Json } from '../../data/values.ts';
-import { CHUNK_BYTES, type Piece } from '../../plan/source.ts';
-import { Cursor, join } from '../compression/cursor.ts';
+
+import { Cursor, join } from '../../base/compression/cursor.ts';
+import { ShardfeedError } from '../../base/errors.ts';
+import { checkLimit } from '../../base/limits.ts';
+import type { Json } from '../../base/values.ts';
+import { CHUNK_BYTES, type Piece } from '../../engine/plan/source.ts';
 import { asUtf8, asWestern } from './encoding.ts';
 import type { TextFile } from './file.ts';
 

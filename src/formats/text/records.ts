@@ -1,7 +1,8 @@
 // Text records that travel as bytes, each with its place, and are parsed one by one. A bad one fails alone.
-import type { RecordBlock } from '../../plan/block.ts';
-import type { Origin } from '../../plan/source.ts';
-import { viewOf } from '../compression/cursor.ts';
+
+import { viewOf } from '../../base/compression/cursor.ts';
+import type { RecordBlock } from '../../engine/plan/block.ts';
+import type { Origin } from '../../engine/plan/source.ts';
 import { asUtf8, fromWestern } from './encoding.ts';
 import { countLines, eachLine, type Place, type TextPiece, textOf } from './pieces.ts';
 

@@ -1,9 +1,9 @@
 // What the text readers share as sources: one shard for each file, opened and examined once.
-import { packError, type ShardfeedError } from '../../data/errors.ts';
-import type { Json } from '../../data/values.ts';
+import { packError, type ShardfeedError } from '../../base/errors.ts';
+import type { Json } from '../../base/values.ts';
+import type { Block } from '../../engine/plan/block.ts';
+import type { Piece, SourceContext, StreamReader } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
-import type { Block } from '../../plan/block.ts';
-import type { Piece, SourceContext, StreamReader } from '../../plan/source.ts';
 import { openText, type TextFile, type TextFileOptions } from './file.ts';
 import { type Cutter, cutPieces, type TextPiece } from './pieces.ts';
 

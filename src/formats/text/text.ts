@@ -1,10 +1,10 @@
 // Plain text: a sample for each line or for each file.
-import { checkChoice } from '../../data/check.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
-import { fromSource } from '../../dataset/sources.ts';
+import { checkChoice } from '../../base/check.ts';
+import type { ColumnBlock } from '../../engine/plan/block.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
-import type { ColumnBlock } from '../../plan/block.ts';
+import type { Dataset } from '../../pipeline/dataset.ts';
+import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from './file.ts';
 import { cutPieces, splitLines, type TextPiece, textOf } from './pieces.ts';
 import { type Scan, textShards } from './source.ts';

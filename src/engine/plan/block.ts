@@ -1,0 +1,63 @@
+// Blocks: runs of records as the reader holds them, still encoded where that is cheaper to move.
+import { weigh } from '../../base/compact.ts';
+import type { PackedError } from '../../base/errors.ts';
+import { type NDArray, rowOf } from '../../base/ndarray.ts';
+import { setField } from '../../base/values.ts';
+
+/** One field of every row. In an `NDArray`, rows lie on axis 0, and a row whose `missing` byte is 1 is `null`. */
+export type Column = (NDArray & { missing?: Uint8Array }) | unknown[];
+
+/** Rows by field. Fixed-shape columns go from here into batches with no object per sample. */
+export interface ColumnBlock {
+  kind: 'columns';
+  count: number;
+  columns: Record<string, Column>;
+}
+
+/** Encoded records, for `Source.decode`. Record `i` is `bytes[offsets[i] .. offsets[i + 1])`. */
+export interface RecordBlock {
+  kind: 'records';
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** What `decode` must know about these records. Blocks of one file should share one small, cloneable object. */
+  meta?: unknown;
+}
+
+/** Samples as they are. The slowest kind, as each is cloned between threads. */
+export interface SampleBlock {
+  kind: 'samples';
+  samples: unknown[];
+}
+
+export type Block = (ColumnBlock | RecordBlock | SampleBlock) & {
+  /** Bad records that a piece of a stream leaves out. Each counts against `maxErrors`. */
+  rejected?: PackedError[];
+};
+
+export function isBlock(value: unknown): value is Block {
+  return ['columns', 'records', 'samples'].includes((value as Block | undefined)?.kind as string);
+}
+
+/** About how much memory the records take. */
+export function bytesIn(block: Block): number {
+  return weigh({ ...block, rejected: null, meta: null });
+}
+
+export function countOf(block: Block): number {
+  if (block.kind === 'columns') return block.count;
+  return block.kind === 'records' ? block.offsets.length - 1 : block.samples.length;
+}
+
+export function cellOf(column: Column, row: number): unknown {
+  if (Array.isArray(column)) return column[row];
+  return column.missing?.[row] ? null : rowOf(column, row);
+}
+
+/** One record of a block. Arrays and bytes are views of the block's. */
+export function recordOf(block: Block, row: number): unknown {
+  if (block.kind === 'samples') return block.samples[row];
+  if (block.kind === 'records') return block.bytes.subarray(block.offsets[row], block.offsets[row + 1]);
+  const record = {};
+  for (const name in block.columns) setField(record, name, cellOf(block.columns[name], row));
+  return record;
+}

@@ -1,0 +1,80 @@
+// What can be known about a run without doing its work: where items come from, and what they weigh.
+import { weigh } from '../../base/compact.ts';
+import { addPlaces, type Places, placeAt } from './places.ts';
+import { groupOf, type Part, type Run, type Task } from './run.ts';
+import type { Origin } from './source.ts';
+
+/** Calls `visit` for each record that goes into items `[start, end)`, in order. */
+function visitOrigins(
+  run: Run | Task,
+  start: number,
+  end: number,
+  visit: (file: string, record: number) => void,
+): void {
+  if (start === end) return;
+  if (run.kind === 'detour') {
+    visitOrigins(run.input, start, end, visit);
+  } else if (run.kind === 'call') {
+    visitOrigins(run.input, groupOf(run, start)[0], groupOf(run, end - 1)[1], visit);
+  } else {
+    for (let i = start; i < end; i++) {
+      if (run.kind === 'records') visit(run.parts[i].file, run.parts[i].first + run.rows[i]);
+      else if (run.kind === 'gathered') {
+        const [{ file }, record] = placeAt(run.places, i);
+        visit(file, record);
+      } else if (run.kind === 'merge') visitOrigins(run.runs[run.picks[i]], run.ranks[i], run.ranks[i] + 1, visit);
+      else for (const { file, record } of run.origins[i]) visit(file, record);
+    }
+  }
+}
+
+export function originsOf(run: Run | Task, index: number): Origin[] {
+  const origins: Origin[] = [];
+  visitOrigins(run, index, index + 1, (file, record) => origins.push({ file, record }));
+  return origins;
+}
+
+/** The origins of all items together. */
+export function placesOf(run: Run): Places {
+  const places: Places = { files: [], stretches: [], count: 0 };
+  const numbers = new Map<string, number>();
+  let number = -1;
+  visitOrigins(run, 0, run.count, (file, record) => {
+    if (number < 0 || places.files[number] !== file) {
+      number = numbers.get(file) ?? places.files.push(file) - 1;
+      numbers.set(file, number);
+    }
+    addPlaces(places, number, record, 1);
+  });
+  return places;
+}
+
+function visitLeaves(run: Run, visit: (leaf: Extract<Run, { kind: 'records' | 'values' }>) => void): void {
+  if (run.kind === 'merge') for (const inner of run.runs) visitLeaves(inner, visit);
+  else if (run.kind === 'call' || run.kind === 'detour') visitLeaves(run.input, visit);
+  else visit(run);
+}
+
+/** The parts that a run needs, in the order of their first use. */
+export function partsOf(run: Run): Set<Part> {
+  const parts = new Set<Part>();
+  visitLeaves(run, (leaf) => {
+    if (leaf.kind !== 'records') return;
+    for (let i = 0; i < leaf.count; i++) if (i === 0 || leaf.parts[i] !== leaf.parts[i - 1]) parts.add(leaf.parts[i]);
+  });
+  return parts;
+}
+
+/** What each item costs in bookkeeping alone, so that items of no weight still fill a window. */
+const ITEM_BYTES = 32;
+
+/** About how many bytes holding on to a run keeps in memory. */
+export function weightOf(run: Run): number {
+  let bytes = 0;
+  visitLeaves(run, (leaf) => {
+    if (leaf.kind === 'values') for (const value of leaf.values) bytes += weigh(value);
+    else for (const part of leaf.parts) bytes += Math.ceil(part.bytes / part.count);
+    bytes += leaf.count * ITEM_BYTES;
+  });
+  return bytes;
+}

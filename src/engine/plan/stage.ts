@@ -1,0 +1,185 @@
+// What a stage is. A pipeline is a tree of stages that every worker builds alike. A stage has a side for the
+// reader, which decides order, and a side for the pool, which computes values; most have only one.
+import type { Collator } from '../../base/collate/field.ts';
+import type { ShardfeedError } from '../../base/errors.ts';
+import type { OpContext } from '../../base/op.ts';
+import type { Json } from '../../base/values.ts';
+import type { Io } from '../../io/types.ts';
+import type { ColumnBlock } from './block.ts';
+import type { Address, Hints, Part, Run } from './run.ts';
+import type { Source } from './source.ts';
+
+export interface Stage {
+  /** The name in `stats()`, `describe()` and errors. */
+  name: string;
+  /** The options that decide the output. Enters the fingerprint. */
+  settings?: Json;
+  /** An array, or a list that is made as it is read. */
+  inputs: { readonly length?: number; at(index: number): Stage | undefined };
+  /** Whether the items are batches. By default, as its first input's. */
+  batched?: boolean;
+  /** The one field that it works on, for errors. */
+  field?: string;
+  /** Whether the items can be read only once. */
+  live?: boolean;
+  /** The user's functions, and built-in operations, that it runs. */
+  functions?: readonly unknown[];
+
+  /** Random access to the output, if that can be had. With `force`, even at the cost of a pass over the data. */
+  index?(scope: Scope, force: boolean): Promise<View | undefined>;
+  /** The output as a stream, from the start or from a state of its own. Used where `index` gives nothing. */
+  open?(scope: Scope, state: never): Promise<Cursor>;
+  /**
+   * Whether partitions can each run this stage on their own share of its input: how much it reads and gives must
+   * depend only on how much there is. Otherwise each partition runs it whole, and keeps every nth item.
+   */
+  lockstep?: boolean;
+
+  /** In the pool: one item from one item. */
+  each?(value: never, ctx: OpContext): unknown;
+  /** In the pool: one item from a group of items. */
+  group?(group: Group, ctx: OpContext): unknown;
+  /** In the pool: the element types of its number fields, given those of its input. By default the same. */
+  hints?(input: Hints): Hints;
+  /** What the stages before it may assume, given what it may. By default nothing. */
+  demand?(own: Demand): Demand;
+  /** What its own operations may assume. By default nothing. */
+  allow?(own: Demand): { transient: boolean; narrow: boolean };
+  /** In the pool: the answer to `Runtime.ask`. */
+  serve?(request: never): unknown;
+  /** For a stage that makes runs of records: how the pool turns them into samples. */
+  records?: Pick<Source<unknown>, 'decode' | 'decodes' | 'types'>;
+}
+
+/** What will happen to a value after a stage has made it. */
+export interface Demand {
+  /** Only built-in code sees it before it is copied, so its memory can be used again. */
+  transient: boolean;
+  /** Whether nothing but an output that widens bytes will read this field. */
+  narrow(field: string): boolean;
+}
+
+export interface Group extends Collator {
+  /** The items by field, if they come straight from a source that stores them so. The arrays may be given away. */
+  columns?: ColumnBlock['columns'];
+  items(): unknown[];
+}
+
+/** Items that can be had in any order. */
+export interface View {
+  length: number;
+  /** About how much memory all items take as they are stored. */
+  bytes: number;
+  /** Where each stretch of items that are stored together begins, then `length`. Absent when the order is scattered. */
+  starts?: Float64Array;
+  /** The bytes that must be in memory together to go through the items in order. */
+  window?: number;
+  /** Differs for other data or another order. */
+  signature: string;
+  pick(indices: Float64Array, salts?: Float64Array): Run;
+}
+
+/** Items in order. Calls must not overlap. */
+export interface Cursor {
+  /** From 1 to `most` items, or none at the end. How reads are sized never changes the items. */
+  read(most: number): Promise<Run>;
+  /** The position after the last item read. Cheap, small, and not changed by later reads. */
+  state(): Json;
+  close(): void;
+  /** How many items are left, where that is known. */
+  remaining?(): number | undefined;
+  /** Resolves when `read` would not have to wait. */
+  ready?(): Promise<void>;
+}
+
+/** One partition's part in a pass. */
+export interface Share {
+  index: number;
+  count: number;
+  last: 'pad' | 'drop';
+  /** Whether `items` and `items + 1` items make different numbers of batches. By default they do. */
+  uneven?(items: number): boolean;
+}
+
+/** What one stage tells the stages before it. */
+export interface Pass {
+  epoch: number;
+  /** All randomness of this pass derives from it. */
+  key: number;
+  share?: Share;
+  /** The number of equal stretches that shuffles must not mix, one for each partition. */
+  segments: number;
+  /** Set by a shuffle: streamed shards are read in an order that `key` decides, `width` at a time. */
+  spread?: { key: number; width: number };
+  /** Aborts when the loader no longer wants this pass. */
+  signal: AbortSignal;
+}
+
+/** A stage in one pass, on the reader. */
+export interface Scope {
+  readonly stage: Stage;
+  readonly address: Address;
+  readonly pass: Pass;
+  readonly runtime: Runtime;
+  /** The key of this stage's own random draws. */
+  readonly key: number;
+  /** The name under which this stage's counters appear. */
+  readonly label: string;
+  /** An input in its own order. It is not told of `segments` and `spread`, unless `changes` has them. */
+  input(index?: number, changes?: Partial<Pass>): Scope;
+  /** An input that runs on its own randomness, one for each `variant`. */
+  branch(index: number, variant?: number): Scope;
+  index(force?: boolean): Promise<View | undefined>;
+  open(state?: Json): Promise<Cursor>;
+  /** The run that applies this stage's `each`, or with `ends` its `group`, to `input`. */
+  call(input: Run, positions: Float64Array, more?: { ends?: Uint32Array; salts?: Float64Array }): Run;
+}
+
+export interface Evaluated {
+  /** One for each item of the run; undefined where it failed. */
+  values: unknown[];
+  /** In order. A batch that lost some of its samples is among the values, and each of those is listed with `partial`. */
+  failures: { index: number; error: ShardfeedError; partial?: boolean }[];
+  hints: Hints;
+  /** Whether a stage read anything from its context, and so may give another value next time. */
+  varies: boolean;
+  /** The buffers of `values` that can be moved on without a copy. */
+  buffers: ArrayBuffer[];
+}
+
+/** Chunks in memory, shared by the sources of a loader. */
+export interface Shelf {
+  /** A part that loads through `read` when needed, and is dropped again when memory is short. */
+  part(chunk: Pick<Part, 'file' | 'first' | 'count' | 'bytes'>, read: Part['load']): Part;
+  /** Makes room for at least this many bytes. */
+  reserve(bytes: number): void;
+}
+
+/** What the reader offers its stages. */
+export interface Runtime {
+  readonly io: Io;
+  readonly shelf: Shelf;
+  /** Aborts when the loader closes. */
+  readonly signal: AbortSignal;
+  /** How many tasks it takes to keep the pool busy. */
+  readonly depth: number;
+  readonly ordered: boolean;
+  /** Whether bad samples may be skipped. */
+  readonly tolerant: boolean;
+  /** What the page pushes. */
+  readonly inbox: TransformStream<unknown, unknown>;
+  /** What sources say about their data, for `describe()`. */
+  readonly metadata: Record<string, Json>;
+  evaluate(run: Run, options?: { narrow?: boolean; signal?: AbortSignal }): Promise<Evaluated>;
+  /** Runs `stage.serve(request)` in the pool. Requests with the same `affinity` reach the same worker, in order. */
+  ask<T>(scope: Scope, request: unknown, affinity?: number): Promise<T>;
+  /** A value that is made once and kept while `stage` is in use. A failure is not kept. */
+  memo<T>(stage: Stage, name: string, make: () => Promise<T>): Promise<T>;
+  /** Adds to a measurement in `stats()`. */
+  measure(counter: string, amount: number): void;
+  /** Adds to `stats().counts` once the batch in the making is delivered. */
+  count(counter: string, amount?: number): void;
+  /** Counts a bad sample against `maxErrors`, and throws its error when that is spent. */
+  reject(error: ShardfeedError): void;
+  warn(message: string): void;
+}

@@ -1,0 +1,138 @@
+// Has the pool work on as many batches as the page has asked for, and hands them out in order or as they finish.
+import { batchSize } from '../../base/collate/split.ts';
+import { placesOf } from '../plan/inspect.ts';
+import type { Run } from '../plan/run.ts';
+import type { Evaluated, Stage } from '../plan/stage.ts';
+import { isBatched, stageAt } from '../plan/tree.ts';
+import type { Delivery, Position } from '../transport/protocol.ts';
+import { quiet } from '../transport/remote.ts';
+import { type Course, type Step, stepsFrom } from './steps.ts';
+
+interface Slot {
+  work: Promise<{ step: Step; result?: Evaluated }>;
+  step?: Step;
+  finished?: boolean;
+}
+
+export class Deliveries {
+  readonly #course: Course;
+  readonly #narrow: boolean;
+  readonly #steps: AsyncGenerator<Step, never>;
+  /** Begun and not yet delivered, in order. */
+  readonly #slots: Slot[] = [];
+  #asked = 0;
+  #turn: Promise<unknown> = Promise.resolve();
+  #wake?: () => void;
+  /** The steps of this epoch that were delivered before an earlier one. */
+  #done: number[];
+  /** The position after the furthest step delivered. */
+  #furthest: Position;
+
+  constructor(course: Course, start: Position, narrow: boolean) {
+    this.#course = course;
+    this.#narrow = narrow;
+    this.#steps = stepsFrom(course, start);
+    this.#done = start.done ?? [];
+    this.#furthest = start;
+    course.signal.addEventListener('abort', () => quiet(this.#steps.return(undefined as never)));
+  }
+
+  /** From 1 to `count` deliveries: the end of an epoch, and what comes before a failure, do not wait for the rest. */
+  next(count: number): Promise<Delivery[]> {
+    this.#asked += count;
+    while (this.#slots.length < this.#asked) this.#begin();
+    const deliveries = this.#turn.then(async () => {
+      const own = [await this.#deliver()];
+      try {
+        while (own.length < count && !own[own.length - 1].last) own.push(await this.#deliver());
+      } catch {
+        // The slot stays, and fails the next call.
+      }
+      this.#asked -= count - own.length;
+      return own;
+    });
+    this.#turn = deliveries;
+    return deliveries;
+  }
+
+  #begin(): void {
+    const { runtime, signal } = this.#course;
+    const slot: Slot = {
+      work: this.#steps.next().then(async ({ value: step }) => {
+        signal.throwIfAborted();
+        slot.step = step;
+        return {
+          step,
+          result: step.run.count > 0 ? await runtime.evaluate(step.run, { narrow: this.#narrow, signal }) : undefined,
+        };
+      }),
+    };
+    quiet(
+      slot.work.finally(() => {
+        slot.finished = true;
+        this.#wake?.();
+      }),
+    );
+    this.#slots.push(slot);
+  }
+
+  /** The slot to deliver now, if any. The last batch of an epoch, and all after it, wait for their turn. */
+  #choose(): Slot | undefined {
+    if (this.#course.runtime.ordered) return this.#slots[0];
+    for (const [at, slot] of this.#slots.entries()) {
+      if (slot.finished && at === 0) return slot;
+      if (!slot.step || slot.step.last) return undefined;
+      if (slot.finished) return slot;
+    }
+    return undefined;
+  }
+
+  async #deliver(): Promise<Delivery> {
+    const { runtime, root, signal } = this.#course;
+    let slot = this.#choose();
+    for (; !slot; slot = this.#choose()) await new Promise<void>((resolve) => (this.#wake = resolve));
+    const { step, result } = await slot.work;
+    signal.throwIfAborted();
+    const { skipped } = step.audit;
+    for (const { error } of result?.failures ?? []) runtime.reject(error, skipped);
+    this.#slots.splice(this.#slots.indexOf(slot), 1);
+    this.#asked--;
+
+    const { epoch, step: number } = step.before;
+    const { last, total, audit } = step;
+    const delivery: Delivery = {
+      epoch,
+      step: number,
+      last,
+      total,
+      position: this.#positionAfter(step),
+      counts: audit.counts,
+      skipped,
+      ...runtime.takeReport(),
+    };
+    if (result?.failures.every((failure) => failure.partial)) {
+      const [value] = result.values;
+      const planned = result.failures.length === 0 ? plannedSize(step.run, root) : undefined;
+      const size = planned ?? (isBatched(root) ? batchSize(value) : undefined) ?? 1;
+      delivery.batch = { value, size, origins: placesOf(step.run), buffers: result.buffers };
+    }
+    return delivery;
+  }
+
+  /** The position before the earliest step still to come, with the later ones that have been delivered. */
+  #positionAfter({ before, after, last }: Step): Position {
+    if (last || after.step > this.#furthest.step) this.#furthest = after;
+    const waiting = this.#slots[0]?.step?.before;
+    const { done: _, ...position } = !last && waiting && waiting.step < this.#furthest.step ? waiting : this.#furthest;
+    this.#done = last ? [] : [...this.#done, before.step].filter((step) => step >= position.step);
+    return this.#done.length > 0 ? { ...position, done: this.#done } : position;
+  }
+}
+
+/** How many samples went into the one item of `run`, if it is a batch that is still to be made. */
+function plannedSize(run: Run, root: Stage): number | undefined {
+  if (run.kind === 'merge') return plannedSize(run.runs[run.picks[0]], root);
+  if (run.kind !== 'call') return undefined;
+  if (!run.ends) return plannedSize(run.input, root);
+  return stageAt(root, run.address).batched ? run.input.count : undefined;
+}

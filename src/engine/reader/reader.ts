@@ -1,0 +1,110 @@
+// The reader: the one thread that fetches, decides the order and feeds the pool.
+import { transfer } from 'comlink';
+import { ShardfeedError } from '../../base/errors.ts';
+import { decodes, fingerprintOf, labelOf, stagesOf } from '../plan/tree.ts';
+import type { Build } from '../pool/worker.ts';
+import type { Delivery, Description, Identity, Position, Reader, Report, Settings } from '../transport/protocol.ts';
+import { Deliveries } from './deliveries.ts';
+import { describe } from './describe.ts';
+import { ReaderRuntime } from './runtime.ts';
+import { Pool } from './scheduler.ts';
+import type { Course } from './steps.ts';
+
+export class PipelineReader implements Reader {
+  readonly #build: Build;
+  readonly #closing = new AbortController();
+  #seeking = new AbortController();
+  #started?: { course: Course; pool: Pool; stages: string[]; inbox: WritableStreamDefaultWriter<unknown> };
+  #deliveries?: Deliveries;
+
+  constructor(build: Build) {
+    this.#build = build;
+  }
+
+  /** The page calls nothing but `poll` and `close` before `start` has returned. */
+  get #state(): { course: Course; pool: Pool; stages: string[]; inbox: WritableStreamDefaultWriter<unknown> } {
+    if (!this.#started) throw new ShardfeedError('closed', 'The loader has not started.');
+    return this.#started;
+  }
+
+  async start(settings: Settings, ports: MessagePort[]): Promise<Identity> {
+    const root = await this.#build(settings.args);
+    const fingerprint = fingerprintOf(root);
+    const pool = new Pool(ports, () => root);
+    if ((await pool.start(settings.args)).some((other) => other !== fingerprint)) {
+      const message =
+        'The workers built different pipelines. Pass anything that is random or changes, such as the time, in args.';
+      throw new ShardfeedError('worker', message);
+    }
+    const all = stagesOf(root);
+    const stages = [...new Set(all.map(labelOf))];
+    const live = all.some((stage) => stage.live);
+    const { signal } = this.#closing;
+    const runtime = new ReaderRuntime(settings, pool, signal);
+    const share = (settings.partition?.count ?? 1) > 1 ? settings.partition : undefined;
+    this.#started = {
+      course: { root, runtime, share, live, signal },
+      pool,
+      stages,
+      inbox: runtime.inbox.writable.getWriter(),
+    };
+    return { fingerprint, stages, decoders: [...new Set(all.filter(decodes).map(labelOf))], live };
+  }
+
+  seek(position: Position, narrow: boolean): void {
+    this.#seeking.abort();
+    this.#seeking = new AbortController();
+    this.#deliveries = new Deliveries({ ...this.#state.course, signal: this.#seeking.signal }, position, narrow);
+  }
+
+  async next(spare: ArrayBuffer[], count: number): Promise<Delivery[]> {
+    const { course, pool } = this.#state;
+    const { buffers, io } = course.runtime;
+    buffers.give(spare);
+    pool.bundle = count;
+    const deliveries = await (this.#deliveries as Deliveries).next(count).catch(async (error) => {
+      // Bytes that were damaged on the way must not fail every later run from the cache.
+      if (error?.file && (error.code === 'format' || error.code === 'changed')) await io.discard(error.file);
+      throw error;
+    });
+    return transfer(
+      deliveries,
+      deliveries.flatMap(({ batch }) => batch?.buffers ?? []),
+    );
+  }
+
+  poll(): Report & { busy?: string } {
+    if (!this.#started) return { measures: {}, warnings: [], busy: 'the function given to expose has not returned' };
+    const { course, pool } = this.#started;
+    return {
+      ...course.runtime.takeReport(),
+      busy: pool.oldest ?? (course.live ? 'the live source has sent nothing' : undefined),
+    };
+  }
+
+  async describe(seed: number): Promise<Description> {
+    const { course, stages } = this.#state;
+    return { ...(await describe(course, seed)), stages };
+  }
+
+  async push(value: unknown): Promise<void> {
+    await this.#inbox().write(value);
+  }
+
+  async end(): Promise<void> {
+    await this.#inbox().close();
+  }
+
+  #inbox(): WritableStreamDefaultWriter<unknown> {
+    const { stages, inbox } = this.#state;
+    if (stages.includes('fromPage')) return inbox;
+    throw new ShardfeedError('option', 'push and end need a pipeline that begins with fromPage().');
+  }
+
+  async close(): Promise<void> {
+    const reason = new ShardfeedError('closed', 'The loader is closed.');
+    this.#seeking.abort(reason);
+    this.#closing.abort(reason);
+    await this.#started?.course.runtime.io.close();
+  }
+}

@@ -1,0 +1,151 @@
+// What the reader offers its stages: input, the pool, memory, and the books.
+import { compact } from '../../base/compact.ts';
+import { type PackedError, packError, placeOf, ShardfeedError, unpackError } from '../../base/errors.ts';
+import type { Json } from '../../base/values.ts';
+import { createIo } from '../../io/io.ts';
+import type { Io } from '../../io/types.ts';
+import { originsOf } from '../plan/inspect.ts';
+import type { Run } from '../plan/run.ts';
+import type { Evaluated, Runtime, Scope, Stage } from '../plan/stage.ts';
+import { Buffers } from '../pool/buffers.ts';
+import type { Outcome } from '../pool/worker.ts';
+import type { Report, Settings } from '../transport/protocol.ts';
+import { quiet } from '../transport/remote.ts';
+import { ChunkShelf } from './chunk-store.ts';
+import { gather } from './gather.ts';
+import type { Pool, Request } from './scheduler.ts';
+
+/** Stages whose memos are kept. A mux over many thousands of sources must not remember them all. */
+const MOST_MEMOS = 512;
+
+/** What has happened to the data since the last batch was put together. */
+export interface Audit {
+  counts: Record<string, number>;
+  skipped: PackedError[];
+}
+
+export class ReaderRuntime implements Runtime {
+  readonly io: Io;
+  readonly shelf = new ChunkShelf();
+  readonly buffers = new Buffers();
+  readonly signal: AbortSignal;
+  readonly depth: number;
+  readonly ordered: boolean;
+  readonly tolerant: boolean;
+  readonly inbox = new TransformStream<unknown, unknown>();
+  readonly metadata: Record<string, Json> = {};
+  readonly #pool: Pool;
+  readonly #maxErrors: number;
+  readonly #memos = new Map<Stage, { name: string; value: Promise<unknown> }[]>();
+  readonly #rejected = new Set<string>();
+  readonly #warned = new Set<string>();
+  #report: Report = { measures: {}, warnings: [] };
+  #audit: Audit = { counts: {}, skipped: [] };
+  #resultSizes: number[] = [];
+
+  constructor({ base, cache, timeout, ordered, maxErrors }: Settings, pool: Pool, signal: AbortSignal) {
+    this.#pool = pool;
+    this.#maxErrors = maxErrors;
+    this.signal = signal;
+    this.depth = pool.depth;
+    this.ordered = ordered;
+    this.tolerant = maxErrors > 0;
+    this.io = createIo({ base, cache, timeout, signal, count: this.measure, warn: this.warn });
+  }
+
+  async evaluate(
+    run: Run,
+    { narrow = false, signal }: { narrow?: boolean; signal?: AbortSignal } = {},
+  ): Promise<Evaluated> {
+    const transfer = new Set<ArrayBuffer>();
+    const task = await gather(run, { buffers: this.buffers, transfer });
+    const spare = this.#resultSizes.map((size) => this.buffers.find(size)).filter((buffer) => buffer !== undefined);
+    const describe = (): string => {
+      const [first] = originsOf(run, 0);
+      return `a stage has not returned on the task that begins with record ${first?.record} of ${first?.file}`;
+    };
+    const message = { task, narrow, spare };
+    const { value, moved } = await this.#send<Outcome>({
+      method: 'run',
+      message,
+      moved: [...transfer, ...spare],
+      signal,
+      describe,
+    });
+    this.buffers.give(value.spare);
+    this.#resultSizes = value.sizes;
+    return {
+      values: value.values,
+      failures: value.failures.map((failure) => ({ ...failure, error: unpackError(failure.error) as ShardfeedError })),
+      hints: value.hints,
+      varies: value.varies,
+      buffers: moved.filter((buffer) => !value.spare.includes(buffer)),
+    };
+  }
+
+  async ask<T>({ address, label }: Scope, request: unknown, affinity?: number): Promise<T> {
+    const moved = new Set<ArrayBuffer>();
+    const message = { address, request: compact(request, moved) };
+    const describe = (): string => `${label} has not answered`;
+    return (await this.#send<T>({ method: 'ask', message, moved: [...moved], affinity, describe })).value;
+  }
+
+  async #send<T>(request: Request): Promise<{ value: T; moved: ArrayBuffer[] }> {
+    const { value, measures, moved } = await this.#pool.send(request);
+    for (const name in measures) this.measure(name, measures[name]);
+    return { value: value as T, moved };
+  }
+
+  memo<T>(stage: Stage, name: string, make: () => Promise<T>): Promise<T> {
+    const memos = this.#memos.get(stage) ?? [];
+    this.#memos.delete(stage);
+    this.#memos.set(stage, memos);
+    if (this.#memos.size > MOST_MEMOS) this.#memos.delete(this.#memos.keys().next().value as Stage);
+    const known = memos.find((memo) => memo.name === name);
+    if (known) return known.value as Promise<T>;
+    const memo = { name, value: make() };
+    // Names that hold an epoch's order would pile up.
+    memos.splice(0, 0, memo);
+    memos.length = Math.min(memos.length, 2 + (stage.inputs.length ?? 0));
+    quiet(memo.value).catch(() => memos.includes(memo) && memos.splice(memos.indexOf(memo), 1));
+    return memo.value;
+  }
+
+  readonly measure = (counter: string, amount: number): void => {
+    this.#report.measures[counter] = (this.#report.measures[counter] ?? 0) + amount;
+  };
+
+  readonly warn = (message: string): void => {
+    if (this.#warned.has(message) || this.#warned.size >= 1000) return;
+    this.#warned.add(message);
+    this.#report.warnings.push(message);
+  };
+
+  count(counter: string, amount = 1): void {
+    this.#audit.counts[counter] = (this.#audit.counts[counter] ?? 0) + amount;
+  }
+
+  reject(error: ShardfeedError, skipped = this.#audit.skipped): void {
+    if (!this.tolerant) throw error;
+    // A sample that is bad in every epoch counts once.
+    const sample = `${error.file} ${error.record ?? `@${error.offset}`}`;
+    if (!this.#rejected.has(sample) && this.#rejected.size >= this.#maxErrors) {
+      const message = `${error.message} (This is one bad sample more than maxErrors, ${this.#maxErrors}, allows.)`;
+      throw new ShardfeedError(error.code, message, { ...placeOf(error), cause: error.cause });
+    }
+    this.#rejected.add(sample);
+    skipped.push(packError(error));
+  }
+
+  takeReport(): Report {
+    const report = this.#report;
+    this.#report = { measures: {}, warnings: [] };
+    return report;
+  }
+
+  takeAudit(): Audit {
+    const audit = this.#audit;
+    this.#audit = { counts: {}, skipped: [] };
+    return audit;
+  }
+}

@@ -1,0 +1,74 @@
+// The batches of epoch after epoch, in order, as work that is still to be done.
+
+import { derive } from '../../base/random/hash.ts';
+import type { Json } from '../../base/values.ts';
+import type { Run } from '../plan/run.ts';
+import type { Scope, Share, Stage } from '../plan/stage.ts';
+import type { Position } from '../transport/protocol.ts';
+import type { Audit, ReaderRuntime } from './runtime.ts';
+import { StageScope } from './scope.ts';
+
+export interface Step {
+  /** One item, or none where an epoch ends without a last batch. */
+  run: Run;
+  before: Position;
+  after: Position;
+  last: boolean;
+  total?: number;
+  audit: Audit;
+}
+
+export interface Course {
+  root: Stage;
+  runtime: ReaderRuntime;
+  share?: Share;
+  live: boolean;
+  signal: AbortSignal;
+}
+
+export function epochScope({ root, runtime, share, signal }: Course, seed: number, epoch: number): Scope {
+  return new StageScope(root, '', { epoch, key: derive(derive(0, seed), epoch), share, segments: 1, signal }, runtime);
+}
+
+export async function* stepsFrom(course: Course, start: Position): AsyncGenerator<Step, never> {
+  const { runtime, live } = course;
+  const { seed } = start;
+  for (let position = start; ; ) {
+    const { epoch, done = [] } = position;
+    const nextEpoch = { seed, epoch: epoch + 1, step: 0 };
+    const cursor = await epochScope(course, seed, epoch).open(position.cursor);
+    try {
+      const remaining = cursor.remaining?.();
+      const total = remaining === undefined ? undefined : position.step + remaining;
+      const read = async (): Promise<{ run: Run; state: Json; audit: Audit }> => {
+        const run = await cursor.read(1);
+        return { run, state: cursor.state(), audit: runtime.takeAudit() };
+      };
+      let before = position;
+      for (let item = await read(); ; ) {
+        const { run, audit } = item;
+        if (run.count === 0) {
+          yield { run, before, after: nextEpoch, last: true, total, audit };
+          break;
+        }
+        // Only the next read shows whether this batch is the last. A live source may not have one for a long time.
+        // If that read fails, this batch is still good.
+        const peeked = live ? undefined : await read().catch((error: unknown) => ({ error }));
+        const last = peeked !== undefined && 'run' in peeked && peeked.run.count === 0;
+        const after = last ? nextEpoch : { seed, epoch, step: before.step + 1, cursor: item.state };
+        if (last) audit.skipped.push(...peeked.audit.skipped);
+        if (last)
+          for (const [name, n] of Object.entries(peeked.audit.counts))
+            audit.counts[name] = (audit.counts[name] ?? 0) + n;
+        if (!done.includes(before.step)) yield { run, before, after, last, total, audit };
+        if (last) break;
+        if (peeked && 'error' in peeked) throw peeked.error;
+        item = peeked ?? (await read());
+        before = after;
+      }
+    } finally {
+      cursor.close();
+    }
+    position = nextEpoch;
+  }
+}

@@ -1,0 +1,66 @@
+// Views made of other views.
+
+import { derive } from '../../base/random/hash.ts';
+import type { View } from '../plan/stage.ts';
+
+/** The last place in ascending `starts` whose value is at most `value`. */
+export function locate(starts: ArrayLike<number>, value: number): number {
+  let [low, high] = [0, starts.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (starts[middle] <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** 0, then the running sums of `amounts`. */
+export function runningSums(amounts: ArrayLike<number>): Float64Array {
+  const sums = new Float64Array(amounts.length + 1);
+  for (let i = 0; i < amounts.length; i++) sums[i + 1] = sums[i] + amounts[i];
+  return sums;
+}
+
+/** `length` items, of which item `i` is item `source(i)` of `view`. */
+export function remap(view: View, length: number, source: (index: number) => number): View {
+  return {
+    length,
+    bytes: length < view.length && view.length < Infinity ? view.bytes * (length / view.length) : view.bytes,
+    window: view.window,
+    signature: view.signature,
+    pick: (indices, salts) => view.pick(indices.map(source), salts),
+  };
+}
+
+/** Items `[start, end)`. */
+export function sliceView(view: View, start: number, end: number): View {
+  const inside = view.starts?.filter((at) => at > start && at < end).map((at) => at - start);
+  const starts = inside && Float64Array.from([0, ...inside, end - start]);
+  return { ...remap(view, end - start, (index) => start + index), starts };
+}
+
+/** The items at `indices`. Ascending ones still lie together, which a shuffle and read-ahead make use of. */
+export function subsetView(view: View, indices: ArrayLike<number>): View {
+  const subset = remap(view, indices.length, (index) => indices[index]);
+  if (!view.starts) return subset;
+  const starts: number[] = [];
+  for (let i = 0, stretchEnd = 0; i < indices.length; i++) {
+    if (i > 0 && indices[i] < indices[i - 1]) return subset;
+    if (indices[i] < stretchEnd) continue;
+    starts.push(i);
+    stretchEnd = view.starts[locate(view.starts, indices[i]) + 1];
+  }
+  // Whole chunks are held, however few of their rows are chosen.
+  const bytes = view.bytes * (starts.length / (view.starts.length - 1));
+  return { ...subset, bytes, starts: Float64Array.from([...starts, indices.length]) };
+}
+
+/** For a view that may hold one sample several times: the stages before it draw anew for each. */
+export function salted(view: View): View {
+  const pick: View['pick'] = (indices, salts) =>
+    view.pick(
+      indices,
+      indices.map((index, i) => derive(salts?.[i] ?? 0, index)),
+    );
+  return { ...view, pick };
+}

@@ -1,0 +1,110 @@
+// What the page and the reader say to each other.
+import type { PackedError } from '../../base/errors.ts';
+import type { DType } from '../../base/ndarray.ts';
+import type { Json } from '../../base/values.ts';
+import type { CacheOptions } from '../../io/types.ts';
+import type { Places } from '../plan/places.ts';
+import type { Share } from '../plan/stage.ts';
+
+export interface Settings {
+  args: unknown;
+  base: string;
+  cache: false | CacheOptions;
+  maxErrors: number;
+  ordered: boolean;
+  partition?: Share;
+  timeout: number;
+}
+
+/** A point between two batches. */
+export interface Position {
+  seed: number;
+  epoch: number;
+  /** The number of the next batch in its epoch. */
+  step: number;
+  /** The state of the last stage; absent at the start of an epoch. */
+  cursor?: Json;
+  /** Later steps that have already been delivered, out of order. */
+  done?: number[];
+}
+
+/** What has been measured and noticed since the last report. */
+export interface Report {
+  measures: Record<string, number>;
+  warnings: string[];
+}
+
+export interface Delivery extends Report {
+  /** Absent when the batch was skipped, or the epoch ended without one. */
+  batch?: { value: unknown; size: number; origins: Places; buffers: ArrayBuffer[] };
+  epoch: number;
+  step: number;
+  /** Whether the epoch ends here. */
+  last: boolean;
+  /** The number of batches in the epoch, where it is known. */
+  total?: number;
+  /** Where to resume once this is delivered. */
+  position: Position;
+  counts: Record<string, number>;
+  skipped: PackedError[];
+}
+
+export interface Identity {
+  fingerprint: string;
+  /** The stages' labels, sources first. */
+  stages: string[];
+  /** Those of them that read or decode. */
+  decoders: string[];
+  live: boolean;
+}
+
+export interface FieldDescription {
+  kind: 'array' | 'ragged' | 'sparse' | 'number' | 'bigint' | 'boolean' | 'string' | 'bytes' | 'list' | 'other';
+  dtype?: DType;
+  shape?: number[];
+}
+
+export interface Description {
+  /** The fields of the first batch, nested ones by dotted name. Empty for a live source, which cannot be looked into. */
+  fields: Record<string, FieldDescription>;
+  /** The batches in an epoch of this partition: `Infinity` if it has no end, undefined if only reading it can tell. */
+  length?: number;
+  /** The stages, sources first. */
+  stages: string[];
+  /** What the sources say about their data, such as class names. */
+  metadata: Record<string, Json>;
+}
+
+/** The reader, as the page calls it. Calls are handled in order. */
+export interface Reader {
+  /** `ports` lead to the pool's workers. With none, the reader does their work too. */
+  start(settings: Settings, ports: MessagePort[]): Promise<Identity>;
+  /** Drops all that was asked for, and goes on from `position`. */
+  seek(position: Position, narrow: boolean): void;
+  /**
+   * Asks for the next `count` deliveries, and hands back buffers that the page has finished with. Fewer come at the
+   * end of an epoch and before a failure; the rest must be asked for again.
+   */
+  next(spare: ArrayBuffer[], count: number): Promise<Delivery[]>;
+  /** With `busy`: what the oldest unfinished work is. */
+  poll(): Report & { busy?: string };
+  describe(seed: number): Promise<Description>;
+  /** Resolves when a live source has room for more. */
+  push(value: unknown): Promise<void>;
+  end(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The method through which a dataset makes a reader on the calling thread. Pages that use workers never load one. */
+export const CONNECT: unique symbol = /* @__PURE__ */ Symbol.for('shardfeed.connect');
+
+/** A worker says this when its module has called `expose`. */
+export const READY = 'shardfeed:ready';
+
+/** The page answers with the worker's role and the port on which to play it. */
+export interface Assignment {
+  shardfeed: 'reader' | 'pool';
+  port: MessagePort;
+  /** The worker's number; the reader is 0. */
+  number: number;
+}

@@ -1,0 +1,63 @@
+// Calls between threads, through Comlink. Errors keep their code, place, cause and stack on the way.
+import { type Endpoint, expose, wrap } from 'comlink';
+import { type PackedError, packError, ShardfeedError, unpackError } from '../../base/errors.ts';
+
+export type Remote<T> = {
+  [K in keyof T]: T[K] extends (...args: infer A) => infer R ? (...args: A) => Promise<Awaited<R>> : never;
+};
+
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+export function serve(target: object, port: Endpoint): void {
+  const call = async (method: string, ...args: unknown[]): Promise<unknown> => {
+    try {
+      return await (target as Methods)[method](...args);
+    } catch (error) {
+      // Comlink passes on anything but an Error as it is.
+      throw { packed: packError(error) };
+    }
+  };
+  expose(call, port);
+}
+
+export function connect<T>(port: Endpoint, methods: readonly (keyof T & string)[]): Remote<T> {
+  const call = wrap<(method: string, ...args: unknown[]) => unknown>(port);
+  const forward =
+    (method: string) =>
+    async (...args: unknown[]): Promise<unknown> => {
+      try {
+        return await call(method, ...args);
+      } catch (thrown) {
+        const { packed } = thrown as { packed?: PackedError };
+        throw packed ? unpackError(packed) : cloneError(thrown);
+      }
+    };
+  return Object.fromEntries(methods.map((method) => [method, forward(method)])) as Remote<T>;
+}
+
+export function cloneError(cause: unknown): ShardfeedError {
+  const message =
+    'A value cannot be sent between threads. Samples and args must be plain data, without functions or DOM nodes.';
+  return new ShardfeedError('sample', message, { cause });
+}
+
+let turns: { port: MessagePort; waiting: (() => void)[] } | undefined;
+
+/** Lets timers and messages that are waiting run. Unlike a timer, this is not slowed down in a hidden tab. */
+export function nextTask(): Promise<void> {
+  // Under Node, a port that stays open would keep the process alive.
+  if (globalThis.process?.versions?.node) return new Promise((resolve) => globalThis.setImmediate(resolve));
+  if (!turns) {
+    const { port1, port2 } = new MessageChannel();
+    turns = { port: port2, waiting: [] };
+    port1.onmessage = () => turns?.waiting.shift()?.();
+  }
+  turns.port.postMessage(0);
+  return new Promise((resolve) => turns?.waiting.push(resolve));
+}
+
+/** Marks a promise whose failure is reported by whoever awaits it later, if anyone does. */
+export function quiet<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
+}

@@ -1,0 +1,87 @@
+// What the cache stores. A change to any of it needs a new VERSION, and an upgrade from the old one.
+import { type DBSchema, type IDBPDatabase, type OpenDBCallbacks, openDB } from 'idb';
+import { hashText } from '../../base/random/hash.ts';
+
+export const VERSION = 1;
+/** No extent of a file is longer, which bounds the search for those that reach into a range. */
+export const MAX_EXTENT = 512 * 1024;
+
+/** What a host says about a version of a file. */
+export interface Stamp {
+  etag?: string;
+  modified?: string;
+  /** The length as sent, which under a `Content-Encoding` is not the size. */
+  length?: number;
+}
+
+/** One version of a file, or one store of derived bytes. */
+export interface Version extends Stamp {
+  key: string;
+  /** Tells this version's extents from those of any other. Empty for derived bytes. */
+  validator: string;
+  size?: number;
+  /** The size on the server, of a file that the browser unzipped. Manifests give this one. */
+  zipped?: number;
+  /** Whether it had to be asked for without a range. */
+  plain?: boolean;
+  /** Where the host hides the size: an offset that is known to be past the end. */
+  bound?: number;
+}
+
+export interface FileRecord {
+  version: Version;
+  /** The checksum of `version`. */
+  sum: number;
+  /** When it was last opened or written, and by which loader. */
+  used: number;
+  run: string;
+}
+
+/** `part` is the validator, or for derived bytes their key. The budget is kept in the lengths that these give. */
+export type ExtentId = [key: string, part: string, start: number, end: number];
+
+export interface Schema extends DBSchema {
+  files: { key: string; value: FileRecord; indexes: { used: number } };
+  /** Not Blobs, which WebKit refuses in a private window. */
+  extents: { key: ExtentId; value: { id: ExtentId; bytes: ArrayBuffer; sum: number } };
+  totals: { key: 'bytes'; value: number };
+}
+
+export type Database = IDBPDatabase<Schema>;
+
+export const STORES = ['files', 'extents', 'totals'] as const;
+
+export function openDatabase(name: string, callbacks?: OpenDBCallbacks<Schema>): Promise<Database> {
+  return openDB<Schema>(name, VERSION, {
+    ...callbacks,
+    upgrade(db) {
+      db.createObjectStore('files').createIndex('used', 'used');
+      db.createObjectStore('extents', { keyPath: 'id' });
+      db.createObjectStore('totals');
+    },
+  });
+}
+
+/** The extents whose ids begin with `prefix`. An array sorts after every string and number. */
+export const under = (...prefix: (string | number)[]) => IDBKeyRange.bound(prefix, [...prefix, []]);
+
+export const lengthOf = (ids: ExtentId[]) => ids.reduce((sum, [, , start, end]) => sum + end - start, 0);
+
+export const sumOfVersion = (version: Version) => hashText(JSON.stringify(version) ?? '');
+
+/** The version in a record, unless that is missing or damaged. */
+export function versionIn(record: FileRecord | undefined): Version | undefined {
+  return record?.version && record.sum === sumOfVersion(record.version) ? record.version : undefined;
+}
+
+/** Takes four bytes a step, as every cached byte passes through here in every epoch. `bytes` must be aligned. */
+export function checksum(bytes: Uint8Array, seed: number): number {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
+  let sum = seed ^ bytes.length;
+  for (let i = 0; i < words.length; i++) {
+    sum = Math.imul(sum ^ words[i], 0x9e3779b1);
+    sum ^= sum >>> 15;
+  }
+  for (let i = words.length * 4; i < bytes.length; i++) sum = Math.imul(sum ^ bytes[i], 0x9e3779b1);
+  return sum;
+}

@@ -1,0 +1,153 @@
+// What is at hand of one remote file: which version it is, and its bytes in memory and in the cache.
+
+import { PIECE_BYTES } from '../bytes.ts';
+import type { Cache, Extent } from '../cache/cache.ts';
+import type { Version } from '../cache/schema.ts';
+import { Recent } from '../recent.ts';
+import type { IoOptions } from '../types.ts';
+import type { Want } from './pending-ranges.ts';
+
+/** Past this many ranges, asking the cache is cheaper than going through them. */
+const MOST_WRITTEN = 16_384;
+
+/** Where the files of one loader keep their bytes. */
+export class Stores {
+  readonly count: IoOptions['count'];
+  readonly cache?: Cache;
+  /** First bytes, which readers often look at twice. */
+  readonly heads = new Recent(4 * 2 ** 20);
+  /** Pieces of files that can only be had whole, as far as the cache does not take them. */
+  readonly pieces = new Recent(256 * 2 ** 20);
+  files = 0;
+
+  constructor(count: IoOptions['count'], cache?: Cache) {
+    this.count = count;
+    this.cache = cache;
+  }
+}
+
+/** A stretch of a read. Without `bytes`, it must be downloaded. */
+export interface Stretch {
+  start: number;
+  end: number;
+  bytes?: Uint8Array;
+  cached?: boolean;
+}
+
+export class Holdings {
+  readonly key: string;
+  readonly cache?: Cache;
+  /** Unknown until the host has answered or the cache has been found current. */
+  version?: Version;
+  readonly #stores: Stores;
+  readonly #id: number;
+  /** The validator in the cache when this loader first looked, or '' for none. */
+  #found?: string;
+  /** For a file that the cache did not have: the ranges that this loader has put there since. */
+  #written?: [start: number, end: number][];
+
+  constructor(key: string, stores: Stores) {
+    this.key = key;
+    this.cache = stores.cache;
+    this.#stores = stores;
+    this.#id = stores.files++;
+    this.cache?.writer.own(key);
+  }
+
+  /** No byte lies at or after this offset. */
+  get limit(): number {
+    return this.version?.size ?? this.version?.bound ?? Infinity;
+  }
+
+  /** Takes over the cached version if `current` says that it is. */
+  async adopt(current: (version: Version, isNew: boolean) => boolean | Promise<boolean>): Promise<void> {
+    const stored = await this.cache?.version(this.key);
+    if (stored === null && this.#found === undefined) [this.#found, this.#written] = ['', []];
+    if (!stored) return;
+    if (!this.version) this.#written = undefined;
+    if (this.version) {
+      if (stored.validator === this.version.validator) this.version.size ??= stored.size;
+    } else if (await current(stored, stored.validator !== (this.#found ?? stored.validator))) this.learn(stored);
+    this.#found ??= stored.validator;
+  }
+
+  learn(facts: Partial<Version>): void {
+    this.version = Object.assign(this.version ?? ({ key: this.key } as Version), facts);
+    this.cache?.writer.add({ version: this.version, replaces: this.#found });
+  }
+
+  /** `[start, end)` up to the file's end, in order, as stretches that are at hand and stretches that are not. */
+  async find(start: number, end: number): Promise<Stretch[]> {
+    const extents: (Extent & { cached?: boolean })[] = [];
+    const last = Math.min(end, this.limit);
+    const remember = () => {
+      for (let at = start - (start % PIECE_BYTES); at < last; at += PIECE_BYTES) {
+        const bytes = this.#stores.pieces.get(`${this.#id} ${at}`) ?? this.#stores.heads.get(`${this.#id} ${at}`);
+        if (bytes) extents.push({ start: at, bytes });
+      }
+      return cover(extents, start, last);
+    };
+    const stretches = remember();
+    if (!this.cache || !this.version || stretches.every(({ bytes }) => bytes)) return stretches;
+    // A look-up waits for the writes in front of it, which would leave the link idle during a cold start.
+    const absent = this.#written?.every(([from, to]) => to <= start || from >= last);
+    if (absent && !this.cache.locks.heard.has(this.key)) return stretches;
+    for (const extent of await this.cache.find(this.key, this.version.validator, start, last)) {
+      extents.push({ ...extent, cached: true });
+    }
+    // A download may have passed by meanwhile.
+    const found = remember();
+    for (const { bytes, cached } of found) if (bytes && cached) this.#stores.count('cache.bytes', bytes.length);
+    return found;
+  }
+
+  /** Fills `want` from memory and the cache, as far as they reach. */
+  async recall(want: Want): Promise<void> {
+    for (const { start, bytes } of await this.find(want.at, want.end)) if (bytes) want.feed(start, bytes);
+    if (want.at >= this.limit) want.finish();
+  }
+
+  /** `memory` says where the bytes stay too. They must then begin a piece. */
+  keep(start: number, bytes: Uint8Array, memory?: 'heads' | 'pieces'): void {
+    const version = this.version as Version;
+    const place = `${this.#id} ${start}`;
+    if ((this.#written?.push([start, start + bytes.length]) ?? 0) > MOST_WRITTEN) this.#written = undefined;
+    if (memory) this.#stores[memory].set(place, bytes);
+    this.cache?.put(version, version.validator, { start, bytes }, this.#found).then((stored) => {
+      if (stored && memory === 'pieces') this.#stores.pieces.delete(place);
+    });
+  }
+
+  /**
+   * Runs `download` while no other tab downloads `parts`, and lets them go once its bytes are in the cache. With
+   * `shared`, another tab may have just put them there. Several parts must be in ascending order.
+   */
+  async claim<T>(parts: (number | string)[], download: (shared: boolean) => Promise<T>): Promise<T> {
+    const { cache } = this;
+    await cache?.writer.room();
+    const releases: ((() => void) | undefined)[] = [];
+    try {
+      if (cache?.writer.accepting) for (const part of parts) releases.push(await cache.locks.take(this.key, part));
+      return await download(releases.length > 0);
+    } finally {
+      cache?.writer.flushed.then(() => {
+        for (const release of releases) release?.();
+      });
+    }
+  }
+}
+
+function cover(extents: (Extent & { cached?: boolean })[], start: number, end: number): Stretch[] {
+  const stretches: Stretch[] = [];
+  let at = start;
+  for (const { start: first, bytes, cached } of extents.sort((a, b) => a.start - b.start)) {
+    const until = Math.min(end, first + bytes.length);
+    if (until <= Math.max(at, first)) continue;
+    if (first > at) stretches.push({ start: at, end: first });
+    at = Math.max(at, first);
+    stretches.push({ start: at, end: until, bytes: bytes.subarray(at - first, until - first), cached });
+    at = until;
+  }
+  if (at < end) stretches.push({ start: at, end });
+  return stretches;
+}

@@ -1,0 +1,65 @@
+// Reading the fields that an operation names, with errors that say which field and what to do.
+import { optionError, show } from '../../base/check.ts';
+import { messageOf, placeOf, ShardfeedError } from '../../base/errors.ts';
+import { isRecord } from '../../base/values.ts';
+
+export type Fields = Record<string, unknown>;
+
+/** An intersection as one object type, so that editors show its fields. */
+export type Plain<T> = { [K in keyof T]: T[K] } & {};
+
+/** `T` with the fields of `More` added or replaced. */
+export type With<T, More> = Plain<{ [K in keyof T as K extends keyof More ? never : K]: T[K] } & More>;
+
+/** A sample that may have the fields `K`. They are optional so that an untyped `Sample` is one. */
+export type Holding<K extends string> = { [N in K]?: unknown };
+
+/** Makes it a compile error that `T` lacks one of the fields `K`. Dotted names are only checked at run time. */
+export type Needs<T, K extends string> = [Exclude<K, keyof T | `${string}.${string}`>] extends [never]
+  ? unknown
+  : { noSuchField: Exclude<K, keyof T> };
+
+export function checkName(option: string, name: unknown): string {
+  if (typeof name === 'string') return name;
+  throw optionError(option, 'the name of a field', name);
+}
+
+export function checkNames(option: string, names: unknown, least = 1): string[] {
+  const usable = Array.isArray(names) && names.length >= least && names.every((name) => typeof name === 'string');
+  if (usable && new Set(names).size === names.length) return [...names];
+  throw optionError(option, 'a list of distinct field names', names);
+}
+
+export function recordOf(stage: string, value: unknown): Fields {
+  if (isRecord(value)) return value;
+  throw new ShardfeedError('sample', `${stage} needs a record of fields, but got ${show(value)}. Make one in a map.`);
+}
+
+export function missingField(record: Fields, field: string): ShardfeedError {
+  const message =
+    `Field "${field}" is missing; the fields are: ${Object.keys(record).slice(0, 50).join(', ')}. ` +
+    'Correct the name, or give every sample the field.';
+  return new ShardfeedError('sample', message, { field });
+}
+
+/** The field `name`, which must be there. A name with dots may lead into nested records. */
+export function fieldOf(stage: string, value: unknown, name: string): unknown {
+  const record = recordOf(stage, value);
+  const own = (from: unknown, key: string): unknown =>
+    isRecord(from) && Object.hasOwn(from, key) ? from[key] : undefined;
+  const found = Object.hasOwn(record, name) ? record[name] : name.split('.').reduce(own, record);
+  if (found === undefined) throw missingField(record, name);
+  return found;
+}
+
+/** Does `work`, and names `field` in what it throws. */
+export function inField<T>(field: string, work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    const known = cause instanceof ShardfeedError ? cause : undefined;
+    if (known?.field !== undefined) throw cause;
+    const place = { ...(known && placeOf(known)), field, cause };
+    throw new ShardfeedError(known?.code ?? 'sample', `Field "${field}": ${messageOf(cause)}`, place);
+  }
+}

@@ -1,0 +1,50 @@
+// Decoding and encoding through a canvas, for browsers without ImageDecoder.
+import type { NDArray } from '../../../base/ndarray.ts';
+import { type Frame, planeOf, RGBA } from './frame.ts';
+import type { Header } from './header.ts';
+
+/** Safari refuses a canvas of more than 16 megapixels, so a large photo is read in bands. */
+const BAND_PIXELS = 2 ** 22;
+
+let context: OffscreenCanvasRenderingContext2D | undefined;
+
+/** A context of at least this size, on which drawing replaces what was there. */
+function contextFor(width: number, height: number): OffscreenCanvasRenderingContext2D {
+  if (!context || context.canvas.width < width || context.canvas.height < height) {
+    const roomy = (side: number) => Math.ceil(side / 256) * 256;
+    const canvas = new OffscreenCanvas(roomy(width), roomy(height));
+    context = canvas.getContext('2d', { willReadFrequently: true }) as OffscreenCanvasRenderingContext2D;
+  }
+  context.clearRect(0, 0, width, height);
+  return context;
+}
+
+export async function decodeBitmap(bytes: Uint8Array, { type }: Header): Promise<Frame> {
+  const blob = new Blob([bytes as BlobPart], { type: `image/${type}` });
+  const bitmap = await createImageBitmap(blob, { colorSpaceConversion: 'none' });
+  return {
+    width: bitmap.width,
+    height: bitmap.height,
+    copy(space, rect, channels) {
+      const { x, y, width, height } = rect;
+      const at = space.reserve(4 * width * height);
+      const band = Math.ceil(BAND_PIXELS / width);
+      for (let top = 0; top < height; top += band) {
+        const rows = Math.min(band, height - top);
+        const context = contextFor(width, rows);
+        context.drawImage(bitmap, x, y + top, width, rows, 0, 0, width, rows);
+        space.bytes.set(context.getImageData(0, 0, width, rows).data, at + 4 * width * top);
+      }
+      return { planes: [planeOf(at, rect, 4 * width, 4, RGBA, channels)] };
+    },
+    close: () => bitmap.close(),
+  };
+}
+
+export async function encodeWithCanvas({ shape, data }: NDArray<'uint8'>, quality: number): Promise<Uint8Array> {
+  const canvas = new OffscreenCanvas(shape[1], shape[0]);
+  const pixels = new ImageData(new Uint8ClampedArray(data), shape[1], shape[0]);
+  canvas.getContext('2d')?.putImageData(pixels, 0, 0);
+  const blob = await canvas.convertToBlob({ type: 'image/jpeg', quality: quality / 100 });
+  return new Uint8Array(await blob.arrayBuffer());
+}

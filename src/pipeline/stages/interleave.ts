@@ -1,0 +1,54 @@
+// interleave: one item from each input in turn, or under `ordered: false` from whichever has one.
+
+import { shuffledRange } from '../../base/random/permutation.ts';
+import type { Json } from '../../base/values.ts';
+import { EMPTY } from '../../engine/plan/run.ts';
+import type { Stage } from '../../engine/plan/stage.ts';
+import { Inlet } from '../../engine/reader/lazy-input.ts';
+
+/** The inputs that have not ended, each with its state, the next in turn first. */
+type InterleaveState = { inputs: [number, Json][] };
+
+/** This many inputs ahead of the turn are started, so that they work at the same time. */
+const MOST_STARTED = 64;
+
+export function interleaveStage(inputs: Stage[], names: string[], shuffle: boolean): Stage {
+  return {
+    name: 'interleave',
+    settings: shuffle,
+    inputs,
+    lockstep: true,
+    async open(scope, state?: InterleaveState) {
+      const order = shuffle ? [...shuffledRange(scope.key, inputs.length)] : [...inputs.keys()];
+      const queue = (state?.inputs ?? order.map((index) => [index, null] as const)).map(([index, own]) => ({
+        index,
+        inlet: new Inlet((from) => scope.branch(index).open(from), own),
+      }));
+      for (const { inlet } of queue.slice(0, MOST_STARTED)) inlet.ready();
+      const first = (): Promise<number> =>
+        Promise.race(queue.slice(0, MOST_STARTED).map(({ inlet }, at) => inlet.ready().then(() => at)));
+      return {
+        async read() {
+          while (queue.length > 0) {
+            const at = scope.runtime.ordered ? 0 : await first();
+            queue[MOST_STARTED]?.inlet.ready();
+            const run = await queue[at].inlet.read(1);
+            const [turn] = queue.splice(at, 1);
+            if (run.count === 0) {
+              turn.inlet.close();
+              continue;
+            }
+            queue.push(turn);
+            scope.runtime.count(`${scope.label}.draws.${names[turn.index]}`);
+            return run;
+          }
+          return EMPTY;
+        },
+        state: () => ({ inputs: queue.map(({ index, inlet }) => [index, inlet.state]) }),
+        close() {
+          for (const { inlet } of queue) inlet.close();
+        },
+      };
+    },
+  };
+}

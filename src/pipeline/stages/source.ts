@@ -1,0 +1,43 @@
+// The stage at the start of a pipeline: makes a format's chunks or shards into a view or a stream.
+import type { Json } from '../../base/values.ts';
+import { type Block, isBlock } from '../../engine/plan/block.ts';
+import type { IndexedReader, Source, StreamReader } from '../../engine/plan/source.ts';
+import type { Scope, Stage } from '../../engine/plan/stage.ts';
+import { chunkTable, chunkView, indexStream } from './source-chunks.ts';
+import { type StreamState, streamCursor } from './source-stream.ts';
+
+export function sourceStage(source: Source<unknown>): Stage {
+  const open = (scope: Scope): Promise<IndexedReader<unknown> | StreamReader<unknown>> => {
+    const { runtime } = scope;
+    return runtime.memo(scope.stage, 'reader', async () => {
+      const { io, signal, warn } = runtime;
+      const reader = await source.open({ open: (file) => io.open(file), warn, signal });
+      Object.assign(runtime.metadata, reader.metadata as Record<string, Json>);
+      return reader;
+    });
+  };
+  const parser =
+    (scope: Scope) =>
+    (raw: unknown): Block | Promise<Block> =>
+      source.parse && !isBlock(raw) ? scope.runtime.ask<Block>(scope, raw) : (raw as Block);
+
+  return {
+    name: source.name,
+    settings: source.identity,
+    inputs: [],
+    records: { decode: source.decode?.bind(source), decodes: source.decodes, types: source.types?.bind(source) },
+    serve: (raw) => source.parse?.(raw),
+    async index(scope, force) {
+      const reader = await open(scope);
+      if (!('chunks' in reader) && !force) return undefined;
+      const table = await scope.runtime.memo(scope.stage, 'chunks', async () => {
+        const indexed = 'chunks' in reader ? reader : await indexStream(scope, reader, parser(scope));
+        return chunkTable(scope, indexed, parser(scope));
+      });
+      return chunkView(scope, table);
+    },
+    async open(scope, state?: StreamState) {
+      return streamCursor(scope, (await open(scope)) as StreamReader<unknown>, parser(scope), state);
+    },
+  };
+}

@@ -1,10 +1,10 @@
 // Each browser's decoder gives Pillow's pixels, and lossless data gives the same bytes everywhere.
 import { readdirSync } from 'node:fs';
 import { createLoader } from 'shardfeed';
-import { distance, parseArrays } from '../test/image/arrays.ts';
-import { fingerprints } from '../test/image/cases.ts';
-import { hasPillow, pillow, read } from '../test/image/fixtures.ts';
-import { augmented, hashesOf, LOSSLESS } from '../test/image/pipeline.ts';
+import { distance, parseArrays } from '../test/ops/image/arrays.ts';
+import { fingerprints } from '../test/ops/image/cases.ts';
+import { hasPillow, pillow, read } from '../test/ops/image/fixtures.ts';
+import { augmented, hashesOf, LOSSLESS } from '../test/ops/image/pipeline.ts';
 import { CORPUS, expect, needsCorpus, test } from './harness/index.ts';
 
 async function expectFixturesRight(run) {

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { startShardServer } from '../src/tools/testing/server.ts';
-import { canon, EXPECTED, fixture } from '../test/shards/expected.ts';
+import { canon, EXPECTED, fixture } from '../test/formats/shards/expected.ts';
 import { expect, test } from './harness/index.ts';
 
 const at = (name) => `/fixtures/shards/${name}`;

@@ -1,9 +1,9 @@
 // The image checks in a page, on each engine's own decoder and on the canvas.
 import { createLoader } from 'shardfeed';
 import { decodeImage, resize } from 'shardfeed/image';
-import { fused } from '../../test/image/arrays.ts';
-import * as cases from '../../test/image/cases.ts';
-import { hashesOf } from '../../test/image/pipeline.ts';
+import { fused } from '../../test/ops/image/arrays.ts';
+import * as cases from '../../test/ops/image/cases.ts';
+import { hashesOf } from '../../test/ops/image/pipeline.ts';
 
 const download = async (url: string) => new Uint8Array(await (await fetch(url)).arrayBuffer());
 const read = (name: string) => download(`/fixtures/image/${name}`);

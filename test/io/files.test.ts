@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { expandFiles, identityOf, sibling } from '../../src/io/files.ts';
-import { drain, expectBytes, failure, input, KiB, noise } from './setup.ts';
+import { drain, expectBytes, failure, input, KiB, noise } from './http/setup.ts';
 
 describe('expandFiles', () => {
   // What bash prints for `echo <pattern>`.

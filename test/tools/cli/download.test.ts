@@ -1,0 +1,58 @@
+// `shardfeed download`, against a mirror on loopback.
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { startShardServer } from 'shardfeed/testing';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { CATALOGUE } from '../../../src/formats/datasets/catalogue.ts';
+import { scratch } from '../../formats/shards/writer-helpers.ts';
+import { run, start } from './run.ts';
+
+const FILES = { 'a.bin': 'a'.repeat(100_000), 'b.bin': 'labels' };
+
+/** The catalogue's entry is replaced too, so that no request can go to the real host. */
+async function mirror() {
+  const server = await startShardServer({ files: FILES });
+  const original = CATALOGUE.usps;
+  const sha256 = (text) => createHash('sha256').update(text).digest('hex');
+  const files = Object.entries(FILES).map(([name, text]) => ({ name, size: text.length, sha256: sha256(text) }));
+  CATALOGUE.usps = { base: `${server.url}/`, files };
+  onTestFinished(() => {
+    CATALOGUE.usps = original;
+    return server.close();
+  });
+  return { server, folder: scratch() };
+}
+
+test('copies each file through a failure, and only once', async () => {
+  const { server, folder } = await mirror();
+  server.fail('truncate', { times: 1 });
+  expect(await run('download', 'usps', folder)).toMatchObject({ code: 0, err: expect.stringContaining('100.0 kB') });
+  for (const [name, text] of Object.entries(FILES)) expect(readFileSync(join(folder, name), 'utf8')).toBe(text);
+  server.reset();
+  expect((await run('download', 'usps', folder)).out).toContain('a.bin is already there');
+  expect(server.requests).toEqual([]);
+});
+
+test('keeps a file with another hash only with --no-verify, and replaces none', async () => {
+  const { server, folder } = await mirror();
+  server.put('copy/a.bin', FILES['a.bin']);
+  server.put('copy/b.bin', 'other');
+  const args = ['download', 'usps', folder, '--mirror', `${server.url}/copy`];
+  expect(await run(...args)).toMatchObject({ code: 1, err: expect.stringMatching(/b\.bin has the SHA-256/) });
+  expect(readdirSync(folder)).toEqual(['a.bin']);
+  expect((await run(...args, '--no-verify')).code).toBe(0);
+  writeFileSync(join(folder, 'a.bin'), 'mine');
+  expect(await run(...args)).toMatchObject({ code: 1, err: expect.stringContaining('Move it away') });
+  expect(readFileSync(join(folder, 'a.bin'), 'utf8')).toBe('mine');
+});
+
+test('an interruption leaves no part of a file', async () => {
+  const { server, folder } = await mirror();
+  server.hold({ path: 'b.bin' });
+  const { done, interrupt } = start('download', 'usps', folder);
+  await vi.waitUntil(() => server.requests.some(({ path }) => path === '/b.bin'), { timeout: 10_000 });
+  interrupt();
+  expect((await done).err).toContain('Interrupted');
+  expect(readdirSync(folder)).toEqual(['a.bin']);
+});

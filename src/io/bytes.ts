@@ -1,4 +1,4 @@
-// What every kind of file shares: the check of a range, a stream made of reads, and joining their results.
+// What every kind of file shares: the check of a range, and a stream made of reads.
 import { formatError } from '../base/errors.ts';
 
 export const PIECE_BYTES = 256 * 1024;
@@ -18,16 +18,4 @@ export async function* streamByReads(
     if (piece.length > 0) yield piece;
     if (piece.length < PIECE_BYTES) return;
   }
-}
-
-/** The parts as one array. A single part is not copied. */
-export function join(parts: readonly Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0];
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
 }

@@ -1,4 +1,7 @@
-// The one interface through which every format reads.
+// References to files, and the input of one loader.
+import type { ByteFile } from '../base/bytes.ts';
+
+export type { ByteFile };
 
 /** A file on a server, with what a plain URL cannot say. */
 export interface RemoteFile {
@@ -20,23 +23,6 @@ export type FileRef = string | URL | Blob | RemoteFile;
 
 /** One or many files. A URL may hold a brace pattern such as `shard-{000..099}.tar`. */
 export type Files = FileRef | readonly FileRef[];
-
-/** An open file. Bytes that it returns may be shared with other readers: do not change or transfer them. */
-export interface ByteFile {
-  /** For errors and provenance. Holds no query string and no credentials. */
-  readonly name: string;
-  /** The length in bytes. Where a host hides it, asking may cost a whole download. */
-  size(): Promise<number>;
-  /** Bytes `[start, end)`; fewer only where the file ends. Without arguments, the whole file. */
-  read(start?: number, end?: number): Promise<Uint8Array>;
-  /**
-   * The bytes from `start` on, in pieces whose sizes depend on timing, with bounded read-ahead. A paused stream
-   * holds no connection that others wait for.
-   */
-  stream(start?: number): AsyncIterable<Uint8Array>;
-  /** Changes whenever the content does, as far as the host tells: a validator, a hash, a length and a date. */
-  version(): Promise<string>;
-}
 
 export interface CacheOptions {
   /** The IndexedDB database. Default `'shardfeed'`. */

@@ -1,6 +1,6 @@
 // What all compressions share: a compressed file seen as the file inside it.
 
-import type { ByteFile } from '../../io/types.ts';
+import type { ByteFile } from '../bytes.ts';
 import { formatError, messageOf, type ShardfeedError } from '../errors.ts';
 import { checkLimit } from '../limits.ts';
 import { Cursor, join, type Pieces } from './cursor.ts';

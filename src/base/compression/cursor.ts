@@ -1,5 +1,5 @@
 // Reads exact runs of bytes from a stream whose pieces have any size.
-import { join } from '../../io/bytes.ts';
+import { join } from '../bytes.ts';
 
 export type Pieces = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 

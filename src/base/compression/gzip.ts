@@ -1,6 +1,6 @@
 // gzip. fflate inflates, because DecompressionStream refuses concatenated members; the checksums are checked here.
 import { Gunzip } from 'fflate';
-import type { ByteFile } from '../../io/types.ts';
+import type { ByteFile } from '../bytes.ts';
 import { type Codec, damaged, decompressed } from './codec.ts';
 import { crc32 } from './crc.ts';
 import { type Pieces, startsWith, viewOf } from './cursor.ts';

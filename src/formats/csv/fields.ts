@@ -3,7 +3,6 @@ import { show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { looseName } from './header.ts';
 import type { CsvColumn, CsvOptions, CsvType } from './options.ts';
-import type { Table } from './table.ts';
 
 export interface Selection {
   name: string;
@@ -35,7 +34,11 @@ function finder(names: readonly string[], what: string, file: string): (wanted: 
 }
 
 /** `first` is the first file's names. Its columns are found again by name, so later files may order theirs freely. */
-export function selectFields({ names, file }: Table, first: readonly string[], options: CsvOptions): Selection[] {
+export function selectFields(
+  { names, file }: { names: string[]; file: { name: string } },
+  first: readonly string[],
+  options: CsvOptions,
+): Selection[] {
   const find = finder(names, 'column', file.name);
   const { columns = first } = options;
   const nameOf = (column: string | number) => (typeof column === 'string' ? column : (first[column] ?? column));

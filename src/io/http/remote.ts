@@ -1,6 +1,8 @@
 // A file on a server. Reads take what is at hand and download the rest.
+
+import { join } from '../../base/bytes.ts';
 import { checkLimit } from '../../base/limits.ts';
-import { checkRange, join, PIECE_BYTES } from '../bytes.ts';
+import { checkRange, PIECE_BYTES } from '../bytes.ts';
 import type { ByteFile } from '../types.ts';
 import { Download } from './download.ts';
 import type { Endpoint } from './endpoint.ts';

@@ -1,5 +1,7 @@
 // Reads a body that is the whole file, in pieces that fill the wants they pass and stay for later ones.
-import { join, PIECE_BYTES } from '../bytes.ts';
+
+import { join } from '../../base/bytes.ts';
+import { PIECE_BYTES } from '../bytes.ts';
 import type { Next } from './endpoint.ts';
 import { Setback, statusSetback } from './failed-attempt.ts';
 import { factsOf } from './file-version.ts';

@@ -2,7 +2,7 @@
 
 import { peek } from '../../formats/detect/peek.ts';
 import { fieldsOf, formatCount, summaryOf } from '../../formats/detect/summary.ts';
-import { createLoader } from '../../public/index.ts';
+import { createLoader } from '../../loader/create.ts';
 import { command, integerOf, table } from './command.ts';
 import { openSource, SOURCE_FLAGS } from './source.ts';
 

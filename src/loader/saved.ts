@@ -1,17 +1,22 @@
 // A checkpoint in IndexedDB, with the model that belongs to it. One transaction writes both, so they never disagree.
-import { type IDBPDatabase, openDB } from 'idb';
+import type { IDBPDatabase } from 'idb';
 import { messageOf, ShardfeedError } from '../base/errors.ts';
+import { type DatabaseSpec, withDatabase } from '../io/database.ts';
 import type { Checkpoint } from './checkpoint.ts';
 
-const DATABASE = 'shardfeed-checkpoints';
-const VERSION = 1;
 const STORE = 'checkpoints';
+const DATABASE: DatabaseSpec = {
+  name: 'shardfeed-checkpoints',
+  version: 1,
+  upgrade: (created) => created.createObjectStore(STORE),
+};
 
 /** What is used of a tfjs `LayersModel` or `GraphModel`. */
 interface Model {
   save(handler: never, config: { includeOptimizer: boolean }): Promise<unknown>;
 }
 
+/** What `saveCheckpoint` kept. */
 export interface SavedCheckpoint {
   state: Checkpoint;
   /** For `tf.loadLayersModel`, if a model was saved. It holds the optimiser's state too. */
@@ -21,8 +26,7 @@ export interface SavedCheckpoint {
 
 async function withStore<T>(action: string, use: (database: IDBPDatabase) => Promise<T>): Promise<T> {
   try {
-    const database = await openDB(DATABASE, VERSION, { upgrade: (created) => created.createObjectStore(STORE) });
-    return await use(database).finally(() => database.close());
+    return await withDatabase(DATABASE, use);
   } catch (cause) {
     const message = `The checkpoint cannot be ${action}: ${messageOf(cause)}. Check that this site may use storage, and has room.`;
     throw new ShardfeedError('checkpoint', message, { cause });
@@ -40,11 +44,13 @@ export async function saveCheckpoint(name: string, state: Checkpoint, model?: Mo
   await withStore('saved', (database) => database.put(STORE, { state, artifacts }, name));
 }
 
+/** What `saveCheckpoint` kept under `name`, if anything. */
 export async function loadCheckpoint(name: string): Promise<SavedCheckpoint | undefined> {
   const saved = await withStore('read', (database) => database.get(STORE, name));
   return saved && { state: saved.state, model: saved.artifacts && { load: async () => saved.artifacts } };
 }
 
+/** Removes what `saveCheckpoint` kept under `name`, if anything. */
 export function deleteCheckpoint(name: string): Promise<void> {
   return withStore('deleted', (database) => database.delete(STORE, name));
 }

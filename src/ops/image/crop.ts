@@ -30,7 +30,10 @@ export function centerCrop(size: Size): ImageOp {
 }
 
 export interface RandomCropOptions {
-  /** Pixels added on each side before cropping: one number, or `[vertical, horizontal]`. Default 0. */
+  /**
+   * Pixels added on each side before cropping: one number, or `[vertical, horizontal]` like every size here.
+   * torchvision's pair is the reverse. Default 0.
+   */
   padding?: Size;
   /** The value of the padding, in the image's own units. Default 0. */
   fill?: number;

@@ -6,9 +6,10 @@ import { readHeader } from './codecs/containers.ts';
 import type { Header } from './codecs/header.ts';
 import { renderPhoto } from './codecs/photo.ts';
 import { decodePng } from './codecs/png.ts';
-import { bytesIn, type EncodedImage, typeOf } from './encoded.ts';
+import { bytesIn, type EncodedImage, readBlob, typeOf } from './encoded.ts';
 import { toColours } from './modes.ts';
 import { addSteps, interim, pass, render, runSteps, type Step } from './pass.ts';
+import { isPicture, pixelsOf } from './picture.ts';
 import { Plan } from './plan.ts';
 
 /**
@@ -20,7 +21,12 @@ export type ColorMode = 'rgb' | 'rgba' | 'gray' | 'unchanged';
 export interface DecodeImageOptions<Mode extends ColorMode = ColorMode> {
   /** Default `'rgb'`. Label masks need `'unchanged'`. */
   mode?: Mode;
+  /** Whether a photo is turned upright by its EXIF orientation. Default true. False gives the pixels as stored. */
+  exifOrientation?: boolean;
 }
+
+/** What `decodeImage` takes: an image file, or a picture that the browser has decoded. */
+export type ImageInput = EncodedImage | Blob | ImageData | ImageBitmap | VideoFrame;
 
 type Decoded<Mode> = NDArray<Mode extends 'unchanged' ? 'uint8' | 'uint16' : 'uint8'>;
 
@@ -52,25 +58,33 @@ async function fromPhoto(
   return runSteps(direct ? image : toColours({ image: image as NDArray<'uint8'>, depth: 8 }, wanted), steps, next, ctx);
 }
 
-/** Decodes a JPEG, PNG, WebP, GIF, BMP or AVIF file to `[H, W, C]`, upright. Colour profiles are not applied. */
+/**
+ * Decodes a JPEG, PNG, WebP, GIF, BMP or AVIF file to `[H, W, C]`, upright. Colour profiles are not applied.
+ * An `ImageData`, `ImageBitmap` or `VideoFrame` gives its pixels, and stays open.
+ */
 export function decodeImage<Mode extends ColorMode = 'rgb'>(
   options: DecodeImageOptions<Mode> = {},
-): (file: EncodedImage, ctx: Context) => Promise<Decoded<Mode>> {
-  checkOptions('decodeImage', options, ['mode']);
+): (image: ImageInput, ctx?: Context) => Promise<Decoded<Mode>> {
+  checkOptions('decodeImage', options, ['mode', 'exifOrientation']);
   const mode = checkChoice('The mode of decodeImage', options.mode ?? 'rgb', ['rgb', 'rgba', 'gray', 'unchanged']);
+  const turns = checkChoice('The exifOrientation of decodeImage', options.exifOrientation ?? true, [true, false]);
   const channels = CHANNELS[mode];
   return pass([], {
     name: 'decodeImage',
-    settings: mode,
-    async run(file: EncodedImage, steps, ctx) {
-      const bytes = bytesIn(file);
+    settings: turns ? mode : [mode, 'as stored'],
+    async run(input: ImageInput, steps, ctx) {
+      if (isPicture(input))
+        return runSteps(toColours({ image: pixelsOf(input), depth: 8 }, channels ?? 4), steps, 0, ctx);
+      const bytes = input instanceof Blob ? await readBlob(input) : bytesIn(input);
       const type = typeOf(bytes);
       if (type !== 'png') {
         const header = readHeader(type, bytes);
+        if (!turns) header.orientation = 1;
         return fromPhoto(bytes, header, channels ?? header.channels, steps, ctx);
       }
       const png = decodePng(bytes);
-      return runSteps(upright(channels ? toColours(png, channels) : png.image, png.orientation), steps, 0, ctx);
+      const image = channels ? toColours(png, channels) : png.image;
+      return runSteps(turns ? upright(image, png.orientation) : image, steps, 0, ctx);
     },
   });
 }

@@ -7,6 +7,16 @@ import { hasText, type ImageType, imageTypeOf } from './codecs/header.ts';
 /** The bytes of an image file: bare, as a vector, or as the `{ bytes, path }` of a Hugging Face dataset. */
 export type EncodedImage = Uint8Array | ArrayBuffer | NDArray | { bytes: Uint8Array | null };
 
+export async function readBlob(blob: Blob): Promise<Uint8Array> {
+  try {
+    return new Uint8Array(await blob.arrayBuffer());
+  } catch (cause) {
+    const file = (blob as File).name;
+    const message = `${file ?? 'The image'} cannot be read. If it changed on the disk, choose it again.`;
+    throw new ShardfeedError('changed', message, { file, cause });
+  }
+}
+
 export function bytesIn(value: EncodedImage): Uint8Array {
   const inner = (value as { bytes?: unknown } | null)?.bytes ?? value;
   if (inner instanceof Uint8Array) return inner;

@@ -4,6 +4,7 @@ import { isFloat, type NDArray } from '../../base/ndarray.ts';
 import { builtin, type OpContext } from '../../base/op.ts';
 import { below } from '../../base/random/draws.ts';
 import { derive } from '../../base/random/hash.ts';
+import { cosPi, log } from '../fields/math.ts';
 import { allocate, channelsOf, checkImage, fitTo, numbersOf, whiteOf } from './arrays.ts';
 import type { Range } from './options.ts';
 import type { ImageOp } from './pass.ts';
@@ -16,8 +17,13 @@ export interface RandomErasingOptions {
   scale?: Range;
   /** The width of the rectangle over its height. Default `[0.3, 3.3]`. */
   ratio?: Range;
-  /** The new value, in the image's own units, or `'noise'`: uniform from black to white. Default 0. */
+  /** The new value, in the image's own units, or `'noise'`: N(0, 1) for floats, else black to white. Default 0. */
   fill?: number | 'noise';
+}
+
+/** Number `i` of the standard normal sequence that `key` names, by Box and Muller's method. */
+function normal(key: number, i: number): number {
+  return Math.sqrt(-2 * log((derive(key, 2 * i) + 1) / 2 ** 32)) * cosPi(derive(key, 2 * i + 1) / 2 ** 31);
 }
 
 /** Blanks a random rectangle in some of the images. */
@@ -46,11 +52,12 @@ export function randomErasing(options: RandomErasingOptions = {}): ImageOp {
     const left = below(random, width - patch[1] + 1);
     const key = below(random, 2 ** 32);
     // An integer array cuts off the fraction, so white needs one level more to be as likely as the others.
-    const levels = (isFloat(dtype) ? 1 : whiteOf(dtype) + 1) / 2 ** 32;
+    const levels = (whiteOf(dtype) + 1) / 2 ** 32;
     for (let row = top; row < top + patch[0]; row++) {
       const start = (row * width + left) * channels;
       const end = start + patch[1] * channels;
       if (fill !== 'noise') target.fill(fitTo(dtype, fill), start, end);
+      else if (isFloat(dtype)) for (let i = start; i < end; i++) target[i] = normal(key, i);
       else for (let i = start; i < end; i++) target[i] = derive(key, i) * levels;
     }
     return result;

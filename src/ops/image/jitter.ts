@@ -82,7 +82,8 @@ function rangeOf(name: string, given: number | Range): [number, number] {
   return [Math.max(min, middle - checkNumber(label, given, 0, max)), middle + given];
 }
 
-function checkColours(image: NDArray): void {
+/** Throws unless the values of `image` run from black to white, as changes of colour assume. */
+export function checkColours(name: string, image: NDArray): void {
   const { dtype, shape } = image;
   let problem: string | undefined;
   if (channelsOf(image) > 4) problem = `one to four channels, but got ${show(shape)}.`;
@@ -91,7 +92,7 @@ function checkColours(image: NDArray): void {
     // Bicubic resizing overshoots a little, which is fine. Standardised values would be ruined by the clamping.
     problem = 'floats from 0 to 1. Put it before normalize().';
   }
-  if (problem) throw new ShardfeedError('sample', `colorJitter needs ${problem}`);
+  if (problem) throw new ShardfeedError('sample', `${name} needs ${problem}`);
 }
 
 /** Changes brightness, contrast, saturation and hue by random amounts, in a random order. */
@@ -104,7 +105,7 @@ export function colorJitter(options: ColorJitterOptions): ImageOp {
   });
   return builtin({ name: 'colorJitter', settings: changes, random: true }, (image: NDArray, ctx: OpContext) => {
     checkImage('colorJitter', image);
-    checkColours(image);
+    checkColours('colorJitter', image);
     const { dtype, shape, data } = image;
     const channels = channelsOf(image);
     if (!scratch || scratch.length < data.length) scratch = new Float32Array(data.length);

@@ -20,7 +20,7 @@ function checkPerChannel(name: string, value: number | readonly number[]): numbe
 }
 
 /** Gives `(value / 255 - mean) / std` as float32. uint16 is divided by 65535, and other types are not scaled. */
-export function normalize(options: NormalizeOptions = {}): (image: NDArray, ctx: Context) => NDArray<'float32'> {
+export function normalize(options: NormalizeOptions = {}): (image: NDArray, ctx?: Context) => NDArray<'float32'> {
   checkOptions('normalize', options, ['mean', 'std']);
   const mean = checkPerChannel('mean', options.mean ?? 0);
   const std = checkPerChannel('std', options.std ?? 1);

@@ -7,7 +7,7 @@ import { renderBytes } from './render-bytes.ts';
 import { renderNumbers } from './render-numbers.ts';
 
 /** An operation that keeps the element type of its image. */
-export type ImageOp = <D extends DType>(image: NDArray<D>, ctx: Context) => NDArray<D>;
+export type ImageOp = <D extends DType>(image: NDArray<D>, ctx?: Context) => NDArray<D>;
 
 export interface Step extends Omit<Traits, 'fuse'> {
   /** `move` is a flip or a crop within the image, and `pad` a crop that may reach outside. */

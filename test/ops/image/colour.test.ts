@@ -68,3 +68,13 @@ test('noise covers every level', () => {
     ).size,
   ).toBe(256);
 });
+
+test('noise in floats is standard normal', () => {
+  const op = randomErasing({ probability: 1, scale: [1, 1], ratio: [1, 1], fill: 'noise' });
+  const zeros = array([150, 150], () => 0, 'float32');
+  const values = [...op(zeros, context()).data].sort((a, b) => a - b);
+  // The quantiles of the normal distribution at -2, -1, 0, 1 and 2.
+  for (const [i, share] of [0.02275, 0.15866, 0.5, 0.84134, 0.97725].entries()) {
+    expect(values[Math.floor(share * values.length)]).toBeCloseTo(i - 2, 1);
+  }
+});

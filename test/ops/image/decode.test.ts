@@ -37,6 +37,8 @@ test('takes the forms in which readers give files, and leaves them as they were'
   for (const form of [
     inner,
     bytes.buffer,
+    new Blob([bytes]),
+    new File([bytes], 'a.png'),
     { bytes, path: 'a.jpg' },
     { dtype: 'uint8', shape: [bytes.length], data: bytes },
   ]) {
@@ -49,6 +51,22 @@ test('stray bytes between segments and data after the end change nothing', async
   const bytes = read('420.jpg');
   const untidy = Buffer.concat([bytes.subarray(0, 20), Buffer.of(0xff, 0xff), bytes.subarray(20), Buffer.of(0xd9, 1)]);
   expect(await decode(untidy)).toEqual(await decode(bytes));
+});
+
+test('a PNG needs no end, but all of its pixels', async () => {
+  const bytes = read('kind2-8bit.png');
+  for (const lost of [4, 12]) expect(await decode(bytes.subarray(0, -lost))).toEqual(await decode(bytes));
+  const secondPart = Buffer.from(bytes).lastIndexOf('IDAT') - 4;
+  await expect(decode(bytes.subarray(0, secondPart))).rejects.toMatchObject({ code: 'format' });
+});
+
+test.each([
+  ['exif6.jpg', '420.jpg'],
+  ['exif3.jpg', '420.jpg'],
+  ['exif6.png', 'png-named.jpg'],
+  ['exif6.webp', 'png-named.jpg'],
+])('%s stays as it is stored without exifOrientation', async (name, plain) => {
+  expect(await decodeImage({ exifOrientation: false })(read(name), context())).toEqual(await decode(read(plain)));
 });
 
 test('images in flight together do not disturb each other', async () => {

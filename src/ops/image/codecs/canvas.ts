@@ -1,6 +1,6 @@
 // Decoding and encoding through a canvas, for browsers without ImageDecoder.
 import type { NDArray } from '../../../base/ndarray.ts';
-import { type Frame, planeOf, RGBA } from './frame.ts';
+import { type Frame, planeOf, type Rect, RGBA } from './frame.ts';
 import type { Header } from './header.ts';
 
 /** Safari refuses a canvas of more than 16 megapixels, so a large photo is read in bands. */
@@ -19,6 +19,17 @@ function contextFor(width: number, height: number): OffscreenCanvasRenderingCont
   return context;
 }
 
+/** Writes the RGBA bytes of `rect` to `target`. */
+export function readPixels(source: CanvasImageSource, { x, y, width, height }: Rect, target: Uint8Array): void {
+  const band = Math.ceil(BAND_PIXELS / width);
+  for (let top = 0; top < height; top += band) {
+    const rows = Math.min(band, height - top);
+    const context = contextFor(width, rows);
+    context.drawImage(source, -x, -y - top);
+    target.set(context.getImageData(0, 0, width, rows).data, 4 * width * top);
+  }
+}
+
 export async function decodeBitmap(bytes: Uint8Array, { type }: Header): Promise<Frame> {
   const blob = new Blob([bytes as BlobPart], { type: `image/${type}` });
   const bitmap = await createImageBitmap(blob, { colorSpaceConversion: 'none' });
@@ -26,16 +37,9 @@ export async function decodeBitmap(bytes: Uint8Array, { type }: Header): Promise
     width: bitmap.width,
     height: bitmap.height,
     copy(space, rect, channels) {
-      const { x, y, width, height } = rect;
-      const at = space.reserve(4 * width * height);
-      const band = Math.ceil(BAND_PIXELS / width);
-      for (let top = 0; top < height; top += band) {
-        const rows = Math.min(band, height - top);
-        const context = contextFor(width, rows);
-        context.drawImage(bitmap, x, y + top, width, rows, 0, 0, width, rows);
-        space.bytes.set(context.getImageData(0, 0, width, rows).data, at + 4 * width * top);
-      }
-      return { planes: [planeOf(at, rect, 4 * width, 4, RGBA, channels)] };
+      const at = space.reserve(4 * rect.width * rect.height);
+      readPixels(bitmap, rect, space.bytes.subarray(at));
+      return { planes: [planeOf(at, rect, 4 * rect.width, 4, RGBA, channels)] };
     },
     close: () => bitmap.close(),
   };

@@ -47,9 +47,10 @@ function chunksOf(bytes: Uint8Array): Record<string, Uint8Array[]> {
   const chunks: Record<string, Uint8Array[]> = { IHDR: [], PLTE: [], tRNS: [], eXIf: [], IDAT: [] };
   for (let at = 8; ; ) {
     const end = at + 12 > bytes.length ? Infinity : at + 8 + view.getUint32(at);
-    if (end + 4 > bytes.length) throw damaged('png', 'it is cut off', bytes.length);
     const name = String.fromCharCode(bytes[at + 4], bytes[at + 5], bytes[at + 6], bytes[at + 7]);
-    if (name === 'IEND') return chunks;
+    // A file may lack its end. If pixels are missing too, inflating finds that out.
+    if (name === 'IEND' || (end + 4 > bytes.length && name !== 'IDAT' && chunks.IDAT.length > 0)) return chunks;
+    if (end + 4 > bytes.length) throw damaged('png', 'it is cut off', bytes.length);
     if (chunks[name] && crc32(bytes.subarray(at + 4, end)) !== view.getUint32(end)) {
       throw damaged('png', `its ${name} chunk does not match its checksum`, at);
     }

@@ -1,4 +1,6 @@
 // Bytes in pieces, and the one interface through which every format reads them.
+import { ShardfeedError } from './errors.ts';
+import { checkLimit, type Limit } from './limits.ts';
 
 /** An open file. Bytes that it returns may be shared with other readers: do not change or transfer them. */
 export interface ByteFile {
@@ -6,8 +8,11 @@ export interface ByteFile {
   readonly name: string;
   /** The length in bytes. Where a host hides it, asking may cost a whole download. */
   size(): Promise<number>;
-  /** Bytes `[start, end)`; fewer only where the file ends. Without arguments, the whole file. */
-  read(start?: number, end?: number): Promise<Uint8Array>;
+  /**
+   * Bytes `[start, end)`; fewer only where the file ends. Without arguments, the whole file. More bytes than `limit`
+   * allows (by default, 2 GiB) are refused as soon as the file's length is known.
+   */
+  read(start?: number, end?: number, limit?: Limit): Promise<Uint8Array>;
   /**
    * The bytes from `start` on, in pieces whose sizes depend on timing, with bounded read-ahead. A paused stream
    * holds no connection that others wait for.
@@ -15,6 +20,18 @@ export interface ByteFile {
   stream(start?: number): AsyncIterable<Uint8Array>;
   /** Changes whenever the content does, as far as the host tells: a validator, a hash, a length and a date. */
   version(): Promise<string>;
+}
+
+/** All of a file that must be held whole. One that is over `limit` is refused before it is downloaded. */
+export async function readWhole(file: ByteFile, limit: Limit): Promise<Uint8Array> {
+  const bytes = await file.read(0, Infinity, limit).catch((cause) => {
+    if (!(cause instanceof RangeError)) throw cause;
+    const message = `${file.name} does not fit in the memory that is left. Split it into smaller parts.`;
+    throw new ShardfeedError('limit', message, { file: file.name, cause });
+  });
+  // A file that was in memory already has had no reason to refuse.
+  checkLimit(limit, bytes.length, file.name, 0);
+  return bytes;
 }
 
 /** The parts as one array. A single part is not copied. */

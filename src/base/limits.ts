@@ -14,7 +14,9 @@ export const LIMITS = {
   pixels: 2 ** 28,
 } as const;
 
-export function checkLimit(limit: keyof typeof LIMITS, size: number, file: string, offset?: number): void {
+export type Limit = keyof typeof LIMITS;
+
+export function checkLimit(limit: Limit, size: number, file: string, offset?: number): void {
   if (size <= LIMITS[limit]) return;
   const at = offset === undefined ? '' : ` at byte ${offset}`;
   const message =

@@ -1,6 +1,6 @@
 // Files that need no network: a Blob, and under Node a file on the disk.
 import { messageOf, ShardfeedError } from '../base/errors.ts';
-import { checkLimit } from '../base/limits.ts';
+import { checkLimit, type Limit } from '../base/limits.ts';
 import { checkRange, streamByReads } from './bytes.ts';
 import { checkHash, checkSize } from './expected.ts';
 import { closedError } from './http/clock.ts';
@@ -39,13 +39,13 @@ export function localFile(
   let checked: Promise<Local> | undefined;
   const opened = () => (checked ??= check().catch(explain));
 
-  const read = async (start = 0, end = Infinity) => {
+  const read = async (start = 0, end = Infinity, limit: Limit = 'decompressed') => {
     checkRange(name, start, end);
     const local = await opened();
     if (signal.aborted) throw closedError();
     const length = Math.min(end, local.size) - start;
     if (length <= 0) return new Uint8Array();
-    checkLimit('decompressed', length, name, start);
+    checkLimit(limit, length, name, start);
     const bytes = await local.read(start, start + length).catch(explain);
     count('local.bytes', length);
     return bytes;

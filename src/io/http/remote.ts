@@ -1,7 +1,7 @@
 // A file on a server. Reads take what is at hand and download the rest.
 
 import { join } from '../../base/bytes.ts';
-import { checkLimit } from '../../base/limits.ts';
+import { checkLimit, type Limit } from '../../base/limits.ts';
 import { checkRange, PIECE_BYTES } from '../bytes.ts';
 import type { ByteFile } from '../types.ts';
 import { Download } from './download.ts';
@@ -27,7 +27,7 @@ export class HttpFile implements ByteFile {
     this.#hashed = hashed;
   }
 
-  async read(start = 0, end = Infinity): Promise<Uint8Array> {
+  async read(start = 0, end = Infinity, limit: Limit = 'decompressed'): Promise<Uint8Array> {
     checkRange(this.name, start, end);
     const { held } = this.#download;
     const parts: Uint8Array[] = [];
@@ -35,7 +35,7 @@ export class HttpFile implements ByteFile {
     for (let at = start, step = PIECE_BYTES; at < Math.min(end, held.limit); step = STREAM_PIECES * PIECE_BYTES) {
       const last = Math.min(end, held.limit);
       const until = held.version?.size !== undefined || last - at <= 2 * step ? last : at + step;
-      checkLimit('decompressed', until - start, this.name, start);
+      checkLimit(limit, until - start, this.name, start);
       parts.push(...(await Promise.all(await this.#parts(at, until))));
       at = until;
     }

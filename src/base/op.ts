@@ -24,6 +24,10 @@ export interface OpContext extends Context {
   allocate?<D extends DType>(dtype: D, shape: number[]): NDArray<D>;
   /** Whether a float32 result may be given as a `Narrowed` array: nothing but the output will read it. */
   readonly narrow?: boolean;
+  /** Whether samples may lack fields, as those for a prediction lack their label. Work on absent fields is left out. */
+  readonly partial?: boolean;
+  /** Reports a likely mistake, once. */
+  warn?(message: string): void;
 }
 
 /** What a built-in operation tells the pipeline about itself. A built-in never changes or keeps its input. */
@@ -44,7 +48,13 @@ export interface Traits {
 
 const TRAITS = /* @__PURE__ */ Symbol('traits');
 
-/** Marks a function as a built-in operation. */
+/** The context of an operation that is called without one, outside a pipeline. Its draws have no seed. */
+export const NO_CONTEXT: OpContext = { random: Math.random, epoch: 0, index: 0 };
+
+/**
+ * Marks a function as a built-in operation. One that reads its context takes it as `ctx: OpContext = NO_CONTEXT`, so
+ * that users can call it with a value alone.
+ */
 export function builtin<F extends (value: never, ctx: OpContext) => unknown>(traits: Traits, op: F): F {
   return Object.assign(op, { [TRAITS]: traits });
 }

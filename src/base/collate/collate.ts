@@ -1,6 +1,7 @@
 // Samples into a batch, field by field.
 import { show } from '../check.ts';
 import { ShardfeedError } from '../errors.ts';
+import { numberField } from '../field-types.ts';
 import { isNDArray, isTypedArray } from '../ndarray.ts';
 import { isRagged, isRecord, isSparse, type Sparse, setField } from '../values.ts';
 import { isNarrowed, type Narrowed } from '../widen.ts';
@@ -96,7 +97,7 @@ export function collateField(
 function commonKind(field: Field, values: readonly unknown[]): Kind {
   const first = values.find((value) => !isBlank(value)) ?? values.find((value) => value !== null);
   // With nothing but nulls, only the source's types tell numbers from text.
-  if (first === undefined) return field.hint || field.declared ? 'a number' : 'text';
+  if (first === undefined) return numberField(field.hint) || field.declared ? 'a number' : 'text';
   const kind = kindOf(first);
   for (let index = 0; index < values.length; index++) {
     const value = values[index];

@@ -1,6 +1,7 @@
 // One field of a batch in the making: its memory, its errors, and its values as arrays of one element type.
 import { show } from '../check.ts';
 import { type ErrorPlace, ShardfeedError } from '../errors.ts';
+import { type FieldType, type FieldTypes, numberField } from '../field-types.ts';
 import { type DType, dtypeOf, isNDArray, isTypedArray, type NDArray, sizeOf, zeros } from '../ndarray.ts';
 import { isNarrowed, widen } from '../widen.ts';
 import { elementOf, fits, inferType, type Scalar } from './numbers.ts';
@@ -10,7 +11,7 @@ export interface Collator {
   /** Memory with undefined contents, which leaves with the batch. */
   allocate?<D extends DType>(dtype: D, shape: number[]): NDArray<D>;
   /** The element types that the source gives its number fields. */
-  hints?: Record<string, DType>;
+  hints?: FieldTypes;
   /** Where sample `index` of the batch came from. */
   origin?(index: number): ErrorPlace | undefined;
 }
@@ -20,7 +21,7 @@ export interface Field extends Collator {
   path: string;
   /** The element type that the user asked for. */
   declared?: DType;
-  hint?: DType;
+  hint?: FieldType;
 }
 
 export function allocate<D extends DType>(field: Field, dtype: D, shape: number[]): NDArray<D> {
@@ -40,7 +41,7 @@ export function isScalar(value: unknown): value is Scalar {
 
 /** The element type of a field of scalars. `sampleOf` says which sample a value belongs to. */
 export function typeOfScalars(field: Field, values: readonly Scalar[], sampleOf: (at: number) => number): DType {
-  const dtype = field.declared ?? inferType(values, field.hint);
+  const dtype = field.declared ?? inferType(values, numberField(field.hint)?.dtype);
   if (dtype && !field.declared) return dtype;
   const at = values.findIndex((value) => !fits(value, dtype ?? 'int64'));
   if (dtype && at < 0) return dtype;

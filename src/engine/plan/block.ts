@@ -19,7 +19,6 @@ export interface RecordBlock {
   kind: 'records';
   bytes: Uint8Array;
   offsets: Uint32Array;
-  /** What `decode` must know about these records. Blocks of one file should share one small, cloneable object. */
   meta?: unknown;
 }
 
@@ -30,6 +29,8 @@ export interface SampleBlock {
 }
 
 export type Block = (ColumnBlock | RecordBlock | SampleBlock) & {
+  /** What the source's `decode` and `types` must know. Blocks of one file should share one small, cloneable object. */
+  meta?: unknown;
   /** Bad records that a piece of a stream leaves out. Each counts against `maxErrors`. */
   rejected?: PackedError[];
 };

@@ -1,5 +1,6 @@
 // Does the work of one task, in the pool: stage by stage over all of its items.
 import { messageOf, placeOf, ShardfeedError } from '../../base/errors.ts';
+import type { JobReport } from '../../base/field-types.ts';
 import { zeros } from '../../base/ndarray.ts';
 import type { OpContext } from '../../base/op.ts';
 import { draw } from '../../base/random/draws.ts';
@@ -57,6 +58,15 @@ class CallContext implements OpContext {
     return draw(this.#key, this.#drawn++);
   };
 
+  get partial(): boolean {
+    return (this.#call as { partial?: boolean }).partial ?? false;
+  }
+
+  warn(message: string): void {
+    const { warnings } = this.#job.report;
+    if (!warnings.includes(message)) warnings.push(message);
+  }
+
   get index(): number {
     this.#job.varies = true;
     return this.#call.positions[this.#item];
@@ -75,6 +85,8 @@ export class Job {
   readonly dropped: ShardfeedError[] = [];
   /** The task's own buffers that no one has kept a view of. */
   readonly finished: ArrayBufferLike[] = [];
+  /** What goes back to the reader beside the values. */
+  readonly report: JobReport = { warnings: [], types: {} };
   readonly measures: Record<string, number> = {};
   readonly #stageAt: (address: Address) => Stage;
   readonly #memory: TaskMemory;

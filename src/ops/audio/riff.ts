@@ -1,5 +1,6 @@
 // The container of a WAV file: finds the description of the samples, and their bytes.
 import { ShardfeedError } from '../../base/errors.ts';
+import { hasTag } from './containers.ts';
 
 export interface WavContents {
   /** The format tag, or that of the subformat in an extensible file. */
@@ -13,27 +14,31 @@ export interface WavContents {
 }
 
 const EXTENSIBLE = 0xfffe;
+/** Integers, floats, A-law and µ-law. */
+const UNCOMPRESSED = [1, 3, 6, 7];
 /** What programs that write to a pipe (ffmpeg, SoX, arecord) put as the size, since they cannot go back to it. */
 const UNKNOWN_SIZE = 0x7fff0000;
-const OTHER_FILES: [start: string, name: string][] = [
-  ['fLaC', 'FLAC'],
-  ['OggS', 'Ogg'],
-  ['ID3', 'MP3'],
-  ['FORM', 'AIFF'],
-  ['NIST', 'NIST SPHERE'],
-];
-export const CONVERT = 'Convert it, for example with: ffmpeg -i input -c:a pcm_s16le output.wav';
+const COMPRESSED = { fLaC: 'FLAC', OggS: 'Ogg', ID3: 'MP3' };
+const FFMPEG = 'ffmpeg -i input -c:a pcm_s16le output.wav';
+export const CONVERT = `Convert it, for example with: ${FFMPEG}`;
 
 export function wavError(problem: string, offset?: number): ShardfeedError {
   return new ShardfeedError('format', `The WAV file ${problem}`, { offset });
 }
 
+export function isWav(bytes: Uint8Array): boolean {
+  return ['RIFF', 'RIFX', 'RF64', 'BW64'].some((tag) => hasTag(bytes, 0, tag)) && hasTag(bytes, 8, 'WAVE');
+}
+
 export function readRiff(bytes: Uint8Array): WavContents {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const tag = (at: number): string => String.fromCharCode(...bytes.subarray(at, at + 4));
-  if (!['RIFF', 'RIFX', 'RF64', 'BW64'].includes(tag(0)) || tag(8) !== 'WAVE') {
-    const other = OTHER_FILES.find(([start]) => tag(0).startsWith(start));
-    throw wavError(`${other ? `is really ${other[1]}` : 'does not start with a RIFF WAVE header'}. ${CONVERT}`, 0);
+  if (!isWav(bytes)) {
+    const other = Object.entries(COMPRESSED).find(([start]) => hasTag(bytes, 0, start));
+    throw wavError(
+      `${other ? `is really ${other[1]}` : 'does not start with a RIFF WAVE header'}. Use decodeAudio(), or ${FFMPEG}`,
+      0,
+    );
   }
   const littleEndian = tag(0) !== 'RIFX';
   const uint16 = (at: number): number => view.getUint16(at, littleEndian);
@@ -64,7 +69,9 @@ export function readRiff(bytes: Uint8Array): WavContents {
       // Samples of 12 or 20 bits fill their bytes from the top, so only the size of a frame matters.
       const width = uint16(start + 12) / channels;
       format = { encoding, channels, rate, width, littleEndian };
-      if (encoding === 1 && (uint16(start + 14) > 8 * width || uint32(start + 8) % uint16(start + 12) !== 0)) {
+      const agree =
+        Math.ceil(uint16(start + 14) / 8) === width && (encoding !== 1 || uint32(start + 8) % (width * channels) === 0);
+      if (UNCOMPRESSED.includes(encoding) && !agree) {
         throw wavError(`is damaged: its sample size, frame size and byte rate disagree. ${CONVERT}`, at);
       }
     }

@@ -1,11 +1,12 @@
-// WAV files to waveforms. Workers have no `decodeAudioData`, which would also resample in each browser's own way.
+// WAV files to waveforms.
 import { checkChoice, checkOptions, show } from '../../base/check.ts';
+import { type Encoded, encodedBytes } from '../../base/encoded.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import { isNDArray, type NDArray } from '../../base/ndarray.ts';
 import { builtin } from '../../base/op.ts';
 import { CONVERT, readRiff, type WavContents, wavError } from './riff.ts';
 import type { Waveform } from './waveform.ts';
 
+/** How `decodeWav` treats channels. */
 export interface DecodeWavOptions {
   /** Whether to average the channels into `[time]`. If false, the result is `[time, channel]`. Default: true. */
   mono?: boolean;
@@ -49,26 +50,31 @@ function sampleReader({ encoding, width, littleEndian: little, samples }: WavCon
   throw wavError(`holds ${name}; only PCM, floats, A-law and µ-law are read. ${CONVERT}`);
 }
 
-/** Decodes the bytes of a WAV file: integers of 8 to 64 bits, floats, A-law or µ-law. */
-export function decodeWav(options: DecodeWavOptions = {}): (bytes: Uint8Array | NDArray<'uint8'>) => Waveform {
+export function soundBytes(name: string, value: unknown): Uint8Array {
+  const bytes = encodedBytes(value);
+  if (bytes) return bytes;
+  const cure = value instanceof Blob ? ' Use decodeAudio(), which reads it.' : '';
+  throw new ShardfeedError('sample', `${name} needs the bytes of a file, but got ${show(value)}.${cure}`);
+}
+
+export function readWav(bytes: Uint8Array, mono: boolean): Waveform {
+  const contents = readRiff(bytes);
+  const read = sampleReader(contents);
+  const { channels, width, rate } = contents;
+  const frames = Math.floor(contents.samples.byteLength / (channels * width));
+  const merged = mono ? channels : 1;
+  const data = new Float32Array((frames * channels) / merged);
+  for (let i = 0, at = 0; i < data.length; i++) {
+    let sum = 0;
+    for (let channel = 0; channel < merged; channel++, at += width) sum += read(at);
+    data[i] = sum / merged;
+  }
+  return { dtype: 'float32', shape: mono ? [frames] : [frames, channels], data, rate };
+}
+
+/** Decodes the bytes of a WAV file: integers of 8 to 64 bits, floats, A-law or µ-law. It needs no WebAssembly. */
+export function decodeWav(options: DecodeWavOptions = {}): (file: Exclude<Encoded, Blob>) => Waveform {
   checkOptions('decodeWav', options, ['mono']);
   const mono = checkChoice('mono', options.mono ?? true, [true, false]);
-  return builtin({ name: 'decodeWav', settings: { mono } }, (value) => {
-    const bytes = isNDArray(value) ? value.data : value;
-    if (!(bytes instanceof Uint8Array)) {
-      throw new ShardfeedError('sample', `decodeWav needs the bytes of a file, but got ${show(value)}.`);
-    }
-    const contents = readRiff(bytes);
-    const read = sampleReader(contents);
-    const { channels, width, rate } = contents;
-    const frames = Math.floor(contents.samples.byteLength / (channels * width));
-    const merged = mono ? channels : 1;
-    const data = new Float32Array((frames * channels) / merged);
-    for (let i = 0, at = 0; i < data.length; i++) {
-      let sum = 0;
-      for (let channel = 0; channel < merged; channel++, at += width) sum += read(at);
-      data[i] = sum / merged;
-    }
-    return { dtype: 'float32', shape: mono ? [frames] : [frames, channels], data, rate };
-  });
+  return builtin({ name: 'decodeWav', settings: { mono } }, (file) => readWav(soundBytes('decodeWav', file), mono));
 }

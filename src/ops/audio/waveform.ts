@@ -15,7 +15,7 @@ export function checkWaveform(stage: string, value: unknown): Waveform {
   if (isNDArray(value) && value.dtype === 'float32' && 'rate' in value) return value as Waveform;
   const message =
     `${stage} needs a waveform, but got ${show(value)}. ` +
-    'Put decodeWav() before it for the bytes of a file, or waveform(rate) for an array, and apply it before .batch().';
+    'Put decodeWav() before it, or decodeAudio() for any sound file, or waveform(rate) for an array, all before .batch().';
   throw new ShardfeedError('sample', message);
 }
 

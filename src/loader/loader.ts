@@ -207,7 +207,7 @@ export class Loader<B> implements AsyncIterable<B> {
   }
 
   #tell(delivery?: Delivery): void {
-    const progress = this.#loop?.pace?.progress(this.#books.total('network.bytes'), delivery);
+    const progress = this.#loop?.pace?.progress((name) => this.#books.total(name), delivery);
     if (!progress) return;
     if (progress.endOfEpoch && this.#plan.log === 'info') console.info(`shardfeed: ${describeProgress(progress)}`);
     this.#options.onProgress?.(progress);

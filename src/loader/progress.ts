@@ -16,6 +16,8 @@ export interface Progress {
   /** True for the reports between batches, while the loop waits. */
   waiting: boolean;
   endOfEpoch: boolean;
+  /** While a host's rate limit holds requests back: the seconds until the next attempt. */
+  rateLimitSeconds?: number;
 }
 
 /** The progress of one loop. */
@@ -33,7 +35,7 @@ export class Pace {
   }
 
   /** The progress after `delivery`, or without one while the loop waits. */
-  progress(bytes: number, delivery?: Delivery): Progress {
+  progress(measured: (name: string) => number, delivery?: Delivery): Progress {
     if (delivery) {
       this.#epoch = delivery.epoch;
       this.#total = delivery.total === Infinity ? undefined : delivery.total;
@@ -44,21 +46,25 @@ export class Pace {
     const [epoch, step, total, samples] = [this.#epoch, this.#step, this.#total, this.#samples];
     const seconds = Math.max(1e-3, (performance.now() - this.#started) / 1000);
     const secondsLeft = total === undefined ? undefined : ((total - step) * seconds) / this.#batches;
+    const pause = measured('network.pauseMs') - measured('network.pausedMs');
     return {
+      ...(pause > 0 && { rateLimitSeconds: pause / 1000 }),
       epoch,
       step,
       total,
       samples,
       samplesPerSecond: samples / seconds,
       secondsLeft,
-      bytes,
+      bytes: measured('network.bytes'),
       waiting: !delivery,
       endOfEpoch: delivery?.last ?? false,
     };
   }
 }
 
-export function describeProgress({ epoch, step, total, samplesPerSecond, secondsLeft, bytes }: Progress): string {
+export function describeProgress(progress: Progress): string {
+  const { epoch, step, total, samplesPerSecond, secondsLeft, bytes, waiting, rateLimitSeconds: pause } = progress;
+  if (waiting && pause) return `Epoch ${epoch + 1}: waiting ${Math.ceil(pause)} s for the host's rate limit`;
   if (step === 0) return `Epoch ${epoch + 1}: loading, ${(bytes / 1e6).toFixed(1)} MB so far`;
   const left = secondsLeft === undefined ? '' : `, ${Math.ceil(secondsLeft)} s left`;
   return `Epoch ${epoch + 1}: batch ${step}${total === undefined ? '' : ` of ${total}`}, ${Math.round(samplesPerSecond)} samples/s${left}`;

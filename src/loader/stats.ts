@@ -19,7 +19,8 @@ export interface Stats {
   /** The batches that wait for the loop, of the `prefetch` that may. */
   queue: { ready: number; capacity: number };
   workers: number;
-  network: { bytes: number; requests: number; retries: number; ms: number };
+  /** `pausedMs` is the time spent waiting for a host's rate limit. */
+  network: { bytes: number; requests: number; retries: number; ms: number; pausedMs: number };
   /** Bytes read from IndexedDB; and the samples that `.cache()` had, and did not have. */
   cache: { bytes: number; ms: number; hits: number; misses: number };
   /** Bytes read from `File`s and from the disk. */
@@ -93,7 +94,7 @@ export class Books {
     const pool = stages.reduce((sum, name) => sum + recent(`ms:${name}`), 0) / Math.max(1, workers);
     const suspects: [Stats['bottleneck'], number][] = waits
       ? [
-          ['network', recent('network.ms')],
+          ['network', recent('network.ms') + recent('network.pausedMs')],
           ['cache', recent('cache.ms')],
           [decoders.includes(slowest) ? 'decode' : 'stage', pool],
         ]
@@ -117,6 +118,7 @@ export class Books {
         requests: total('network.requests'),
         retries: total('network.retries'),
         ms: total('network.ms'),
+        pausedMs: total('network.pausedMs'),
       },
       cache: {
         bytes: total('cache.bytes'),

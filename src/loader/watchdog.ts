@@ -4,7 +4,7 @@ import type { Report } from '../engine/transport/protocol.ts';
 import type { Connection } from './connection.ts';
 
 const MOST_TICK_MS = 250;
-const SIGNS_OF_LIFE = ['progress', 'network.bytes', 'cache.bytes', 'cache.waits', 'local.bytes'];
+const SIGNS_OF_LIFE = ['progress', 'network.bytes', 'network.pausedMs', 'cache.bytes', 'cache.waits', 'local.bytes'];
 
 export class Watchdog {
   /** Why the loader can never give another batch. */

@@ -37,7 +37,16 @@ export function fromArrays(data: Record<string, ArrayField> | readonly unknown[]
 export function fromSource<T = Sample, Raw = any>(source: Source<Raw>): Dataset<T> {
   if (typeof source?.name !== 'string') throw optionError('The name of a source', 'a string', source?.name);
   checkFunction(`${source.name}: open`, source.open);
-  return new Dataset(sourceStage(source as Source<Block>));
+  const dataset = new Dataset<T>(sourceStage(source as Source<Block>));
+  sources.set(dataset, source);
+  return dataset;
+}
+
+const sources = /* @__PURE__ */ new WeakMap<object, Source<unknown>>();
+
+/** The format behind a reader's dataset, for a reader that is built on another. */
+export function sourceOf(dataset: Dataset<unknown>): Source<unknown> {
+  return sources.get(dataset) as Source<unknown>;
 }
 
 export interface GeneratorOptions<Args> {

@@ -1,5 +1,6 @@
 // Choosing, joining and interleaving the items of runs. Like items stay together, so tasks stay few and wide.
-import { type CallRun, EMPTY, groupOf, type Hints, type RecordsRun, type Run, range, type ValuesRun } from './run.ts';
+import { joinTypes } from '../../base/field-types.ts';
+import { type CallRun, EMPTY, groupOf, type RecordsRun, type Run, range, type ValuesRun } from './run.ts';
 
 type Indices = ArrayLike<number>;
 
@@ -28,6 +29,7 @@ export function select(run: Run, indices: Indices): Run {
       return { ...run, count, input: select(run.input, indices) };
     case 'call': {
       const call = { ...run, count, positions: pickNumbers(run.positions, indices) };
+      if (run.indices) call.indices = pickNumbers(run.indices, indices);
       if (run.salts) call.salts = pickNumbers(run.salts, indices);
       if (!run.ends) return { ...call, input: select(run.input, indices) };
       const members: number[] = [];
@@ -113,7 +115,7 @@ export function concat(given: Run[]): Run {
 }
 
 function familyOf(run: Exclude<Run, { kind: 'merge' }>): unknown {
-  if (run.kind === 'call') return `${run.address} ${run.key} ${!run.salts} ${!run.ends}`;
+  if (run.kind === 'call') return `${run.address} ${run.key} ${!run.salts} ${!run.indices} ${!run.ends}`;
   return run.kind === 'detour' ? run.resolve : run.kind === 'records' ? run.address : run.kind;
 }
 
@@ -133,14 +135,7 @@ function joinItems<T>(lists: T[][]): T[] {
   return joined;
 }
 
-/** The hints on which all agree, or that only some give. */
-export function joinHints(all: Hints[]): Hints {
-  if (all.every((hints) => hints === all[0])) return all[0] ?? {};
-  const entries = [...new Set(all)].flatMap((hints) => Object.entries(hints));
-  const joined = Object.fromEntries(entries);
-  for (const [name, dtype] of entries) if (joined[name] !== dtype) delete joined[name];
-  return joined;
-}
+export const joinHints = joinTypes;
 
 function joinLike(runs: Run[]): Run {
   const [first] = runs;
@@ -164,6 +159,7 @@ function joinLike(runs: Run[]): Run {
   const joined = { ...first, count, input: concat(like.map((run) => run.input)) } as CallRun;
   if (first.kind !== 'call') return joined;
   joined.positions = joinNumbers(like.map((run) => run.positions));
+  if (first.indices) joined.indices = joinNumbers(like.map((run) => run.indices as Float64Array));
   if (first.salts) joined.salts = joinNumbers(like.map((run) => run.salts as Float64Array));
   if (first.ends) {
     const ends: number[] = [];

@@ -1,6 +1,6 @@
 // Runs: items whose order is decided but whose work is not yet done. The reader shuffles, mixes and batches runs
 // without touching any data. Only what is finally asked for is fetched, and sent to the pool as one task.
-import type { DType } from '../../base/ndarray.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
 import type { Block } from './block.ts';
 import type { Places } from './places.ts';
 import type { Origin } from './source.ts';
@@ -8,7 +8,7 @@ import type { Origin } from './source.ts';
 /** The path of input numbers from the last stage to this one. It finds the same stage in every worker. */
 export type Address = string;
 
-export type Hints = Record<string, DType>;
+export type Hints = FieldTypes;
 
 /** A chunk or piece of a source. */
 export interface Part {
@@ -47,11 +47,17 @@ export interface CallRun<Input = Run> {
   address: Address;
   key: number;
   epoch: number;
-  /** Each item's `ctx.index`. */
+  /** Each item's position, which decides its random draws. */
   positions: Float64Array;
+  /** Each item's `ctx.index`, where that is not its position: a partition counts only its own items. */
+  indices?: Float64Array;
   /** Tells apart repeated draws of one position, so that each is augmented differently. */
   salts?: Float64Array;
   ends?: Uint32Array;
+  /** Whether the samples may lack fields that the stage names. */
+  partial?: boolean;
+  /** The settled types of a batch's fields. */
+  types?: Hints;
   input: Input;
 }
 

@@ -1,5 +1,5 @@
 // What a format must know: its chunks, and how to read one. Shuffling, caching, partitions and resume come free.
-import type { DType } from '../../base/ndarray.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
 import type { Json } from '../../base/values.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
 import type { Block } from './block.ts';
@@ -56,6 +56,9 @@ export interface StreamReader<Raw = Block> extends Opened {
   scan(shard: number, from: Json | undefined): AsyncIterable<Piece<Raw>>;
 }
 
+/** The rules that decide the order. A run keeps the version with which it began, through all its checkpoints. */
+export type OrderVersion = 1 | 2;
+
 export interface SourceContext {
   /** Opens a file through the loader's retries and cache. */
   open(file: FileRef): ByteFile;
@@ -63,6 +66,8 @@ export interface SourceContext {
   warn(message: string): void;
   /** Aborts when the loader closes. */
   signal: AbortSignal;
+  /** 1 when the loader goes on from a checkpoint of the first release, whose chunks must be cut as they were then. */
+  orderVersion?: OrderVersion;
 }
 
 /**
@@ -87,5 +92,5 @@ export interface Source<Raw = Block> {
   decodes?: 'records';
   /** The element types in which number fields are batched, where blocks of columns do not say. */
   // biome-ignore lint/suspicious/noExplicitAny: as the source put it into its blocks
-  types?(meta: any): Record<string, DType>;
+  types?(meta: any): FieldTypes;
 }

@@ -6,12 +6,20 @@ import type { OpContext } from '../../base/op.ts';
 import type { Json } from '../../base/values.ts';
 import type { Io } from '../../io/types.ts';
 import type { ColumnBlock } from './block.ts';
-import type { Address, Hints, Part, Run } from './run.ts';
+import type { Kind } from './kinds.ts';
+import type { Address, CallRun, Hints, Part, Run } from './run.ts';
 import type { Source } from './source.ts';
 
 export interface Stage {
   /** The name in `stats()`, `describe()` and errors. */
   name: string;
+  kind?: Kind;
+  /** Whether it looks at the positions of its items. By default, if a function of it takes a context. */
+  positional?: boolean;
+  /** Whether its items may differ, in number and value, from epoch to epoch. */
+  changing?: boolean;
+  /** Whether it gives nothing before its input has ended. */
+  drains?: boolean;
   /** The options that decide the output. Enters the fingerprint. */
   settings?: Json;
   /** An array, or a list that is made as it is read. */
@@ -37,6 +45,8 @@ export interface Stage {
 
   /** In the pool: one item from one item. */
   each?(value: never, ctx: OpContext): unknown;
+  /** In the pool: `each` for all rows at once, where it can be done on columns. */
+  columns?(input: ColumnBlock): ColumnBlock | undefined;
   /** In the pool: one item from a group of items. */
   group?(group: Group, ctx: OpContext): unknown;
   /** In the pool: the element types of its number fields, given those of its input. By default the same. */
@@ -111,6 +121,8 @@ export interface Pass {
   segments: number;
   /** Set by a shuffle: streamed shards are read in an order that `key` decides, `width` at a time. */
   spread?: { key: number; width: number };
+  /** Whether shuffles give their input as it is. */
+  unshuffled?: boolean;
   /** Aborts when the loader no longer wants this pass. */
   signal: AbortSignal;
 }
@@ -132,7 +144,7 @@ export interface Scope {
   index(force?: boolean): Promise<View | undefined>;
   open(state?: Json): Promise<Cursor>;
   /** The run that applies this stage's `each`, or with `ends` its `group`, to `input`. */
-  call(input: Run, positions: Float64Array, more?: { ends?: Uint32Array; salts?: Float64Array }): Run;
+  call(input: Run, positions: Float64Array, more?: Pick<CallRun, 'ends' | 'salts' | 'indices' | 'types'>): Run;
 }
 
 export interface Evaluated {

@@ -12,6 +12,8 @@ import { type Segment, segmentCursor } from './segments.ts';
 const TASK_SAMPLES = 64;
 
 export interface Evaluation {
+  /** How many items the stage needs at a time, where no more than that should be made ahead of need. */
+  wanted?: number;
   /** Adds work to each run of the input before it goes to the pool. */
   extend?(run: Run): Run;
   /** The items that one value stands for, and where each came from. By default the value itself. */

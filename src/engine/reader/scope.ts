@@ -69,7 +69,7 @@ export class StageScope implements Scope {
     return dealt ? deal(cursor, share) : cursor;
   }
 
-  call(input: Run, positions: Float64Array, more?: { ends?: Uint32Array; salts?: Float64Array }): Run {
+  call(input: Run, positions: Float64Array, more?: Parameters<Scope['call']>[2]): Run {
     const { epoch, share } = this.pass;
     // Partitions count their own positions, and must not repeat each other's draws.
     const key = share ? derive(this.key, share.index + 1) : this.key;

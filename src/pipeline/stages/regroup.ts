@@ -41,7 +41,8 @@ export interface Outcome<V, Note> {
   note?: Note;
 }
 
-export interface Regrouping<V, Note extends Json = null> extends Pick<Stage, 'name' | 'settings' | 'functions'> {
+export interface Regrouping<V, Note extends Json = null>
+  extends Pick<Stage, 'name' | 'settings' | 'functions' | 'drains'> {
   /** Whether it takes batches, and whether it gives them. */
   takesBatches?: boolean;
   givesBatches?: boolean;
@@ -82,6 +83,7 @@ export function regroup<V, Note extends Json = null>(input: Stage, how: Regroupi
     name,
     settings,
     functions,
+    drains: how.drains,
     inputs: [input],
     batched: how.givesBatches ?? false,
     lockstep: how.shares,

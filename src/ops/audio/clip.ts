@@ -2,14 +2,14 @@
 import { checkInteger, checkNumber, checkOptions, optionError } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
-import { builtin, type Context } from '../../base/op.ts';
+import { builtin, type Context, NO_CONTEXT } from '../../base/op.ts';
 import { below } from '../../base/random/draws.ts';
 import { checkWaveform, type Waveform } from './waveform.ts';
 
 /** The length of a clip. Seconds are rounded to whole samples. */
 export type ClipLength = { seconds: number } | { samples: number };
 
-type Clip = (audio: Waveform, ctx: Context) => Waveform;
+type Clip = (audio: Waveform, ctx?: Context) => Waveform;
 
 function clip(name: string, length: ClipLength, random: boolean): Clip {
   checkOptions(name, length, ['seconds', 'samples']);
@@ -17,7 +17,7 @@ function clip(name: string, length: ClipLength, random: boolean): Clip {
     throw optionError(`The length of ${name}`, '{ seconds } or { samples }', length);
   if ('seconds' in length) checkNumber('seconds', length.seconds, 0.001);
   else checkInteger('samples', length.samples, 1);
-  return builtin({ name, settings: length, random }, (value, ctx) => {
+  return builtin({ name, settings: length, random }, (value, ctx = NO_CONTEXT) => {
     const audio = checkWaveform(name, value);
     const [frames, channels = 1] = audio.shape;
     const size = 'seconds' in length ? Math.round(length.seconds * audio.rate) : length.samples;

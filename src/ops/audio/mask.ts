@@ -2,7 +2,7 @@
 import { checkInteger, checkNumber, checkOptions, show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { isNDArray, type NDArray } from '../../base/ndarray.ts';
-import { builtin, type Context } from '../../base/op.ts';
+import { builtin, type Context, NO_CONTEXT } from '../../base/op.ts';
 import { below } from '../../base/random/draws.ts';
 import { checkAxes } from '../fields/axes.ts';
 
@@ -15,7 +15,7 @@ export interface MaskOptions {
   value?: number | 'mean';
 }
 
-type Mask = (spectrogram: NDArray<'float32'>, ctx: Context) => NDArray<'float32'>;
+type Mask = (spectrogram: NDArray<'float32'>, ctx?: Context) => NDArray<'float32'>;
 
 function mask(name: string, axis: 0 | 1, maxWidth: number, options: MaskOptions): Mask {
   checkInteger(`The width of ${name}`, maxWidth);
@@ -25,7 +25,7 @@ function mask(name: string, axis: 0 | 1, maxWidth: number, options: MaskOptions)
   const { value = 'mean' } = options;
   if (value !== 'mean') checkNumber('value, if not "mean",', value);
 
-  return builtin({ name, settings: { maxWidth, count, maxShare, value }, random: true }, (input, ctx) => {
+  return builtin({ name, settings: { maxWidth, count, maxShare, value }, random: true }, (input, ctx = NO_CONTEXT) => {
     if (!isNDArray(input) || input.shape.length !== 2 || input.dtype !== 'float32') {
       const got = isNDArray(input) ? `${input.dtype} of shape ${show(input.shape)}` : show(input);
       const message = `${name} needs float32 [time, frequency], but got ${got}. Put it between logMel and batch.`;

@@ -2,7 +2,7 @@
 import { checkChoice, checkInteger, checkNumber, checkOptions } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import type { NDArray } from '../../base/ndarray.ts';
-import { builtin } from '../../base/op.ts';
+import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { exp, log } from '../fields/math.ts';
 import { FRAMING_OPTIONS, framingOf, type SpectrogramOptions, shortTime } from './spectrogram.ts';
 import { checkWaveform, type Waveform } from './waveform.ts';
@@ -72,18 +72,30 @@ export function logMel(options: LogMelOptions = {}): (audio: Waveform) => NDArra
     });
   }
 
-  let bank: { rate: number; filters: Filter[] } | undefined;
-  return builtin({ name: 'logMel', settings: { ...framing, mels, minHz, maxHz, scale, floor } }, (audio) => {
-    const { rate } = checkWaveform('logMel', audio);
-    if (bank?.rate !== rate) bank = { rate, filters: filtersAt(rate) };
-    const { filters } = bank;
-    return analyse(audio, mels, (spectrum, out, at) => {
-      for (let mel = 0; mel < mels; mel++) {
-        const { firstBin, weights } = filters[mel];
-        let energy = 0;
-        for (let i = 0; i < weights.length; i++) energy += weights[i] * spectrum[firstBin + i];
-        out[at + mel] = log(Math.max(energy, floor));
+  let bank: { rate: number; filters: Filter[]; empty: number } | undefined;
+  return builtin(
+    { name: 'logMel', settings: { ...framing, mels, minHz, maxHz, scale, floor } },
+    (audio: Waveform, ctx: OpContext = NO_CONTEXT) => {
+      const { rate } = checkWaveform('logMel', audio);
+      if (bank?.rate !== rate) {
+        const filters = filtersAt(rate);
+        bank = { rate, filters, empty: filters.filter(({ weights }) => !weights.some((weight) => weight > 0)).length };
       }
-    });
-  });
+      const { filters, empty } = bank;
+      if (empty > 0) {
+        ctx.warn?.(
+          `logMel: at ${rate} Hz, ${empty} of ${mels} bands lie between the bins of the transform and are constant. ` +
+            'Put resample(16000) before it, raise fftSize, or lower mels.',
+        );
+      }
+      return analyse(audio, mels, (spectrum, out, at) => {
+        for (let mel = 0; mel < mels; mel++) {
+          const { firstBin, weights } = filters[mel];
+          let energy = 0;
+          for (let i = 0; i < weights.length; i++) energy += weights[i] * spectrum[firstBin + i];
+          out[at + mel] = log(Math.max(energy, floor));
+        }
+      });
+    },
+  );
 }

@@ -3,7 +3,7 @@ import { show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { bytesOf, dtypeOf, isNDArray, isTypedArray, type NDArray, sliceRows, zeros } from '../../base/ndarray.ts';
 import type { Plan } from './plan.ts';
-import type { Turn } from './rotate.ts';
+import type { Warp } from './warp.ts';
 
 /** In pixels: `xyxy` is left, top, right, bottom, and `xywh` is left, top, width, height. */
 export type BoxFormat = 'xyxy' | 'xywh';
@@ -51,15 +51,17 @@ export function moveBox([left, top, right, bottom]: Box, { x, y }: Plan): Box {
   return around([x.project(left), x.project(right)], [y.project(top), y.project(bottom)]);
 }
 
-/** The upright box around the rotated one, cut off at the edges of the image. */
-export function turnBox(box: Box, { cos, sin }: Turn, height: number, width: number): Box {
-  // A box that was cropped away is a line, which rotation would give an area again.
+/** The upright box around the warped one, cut off at the edges of the image. */
+export function warpBox(box: Box, { matrix: [a, b, c, d, e, f] }: Warp, height: number, width: number): Box {
+  // A box that was cropped away is a line, which a warp would give an area again.
   if (!hasArea(box)) return [box[0], box[1], box[0], box[1]];
-  const corners = [0, 2].flatMap((i) => [1, 3].map((j) => [box[i] - width / 2, box[j] - height / 2]));
+  const corners = [0, 2].flatMap((i) => [1, 3].map((j) => [box[i] - width / 2 - c, box[j] - height / 2 - f]));
+  // The matrix leads from the result back to the source, so its inverse moves the box.
+  const determinant = a * e - b * d;
   const within = (offset: number, size: number) => Math.min(Math.max(offset + size / 2, 0), size);
   return around(
-    corners.map(([dx, dy]) => within(cos * dx + sin * dy, width)),
-    corners.map(([dx, dy]) => within(cos * dy - sin * dx, height)),
+    corners.map(([dx, dy]) => within((e * dx - b * dy) / determinant, width)),
+    corners.map(([dx, dy]) => within((a * dy - d * dx) / determinant, height)),
   );
 }
 

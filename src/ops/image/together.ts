@@ -1,13 +1,15 @@
 // One geometric draw for an image, its masks and its boxes.
 import { checkChoice, checkNumber, checkOptions, optionError, show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { findField, withField } from '../../base/fields.ts';
 import type { NDArray } from '../../base/ndarray.ts';
-import { builtin, type Context, type OpContext, traitsOf } from '../../base/op.ts';
+import { builtin, type Context, NO_CONTEXT, type OpContext, traitsOf } from '../../base/op.ts';
 import { channelsOf, checkImage } from './arrays.ts';
-import { type Box, type BoxFormat, hasArea, keepLabels, moveBox, readBoxes, turnBox, writeBoxes } from './boxes.ts';
+import { type AnyImageOp, choiceOf } from './augment/choice.ts';
+import { type Box, type BoxFormat, hasArea, keepLabels, moveBox, readBoxes, warpBox, writeBoxes } from './boxes.ts';
 import { addSteps, type ImageOp, render, type Step, stepsOf } from './pass.ts';
 import { Plan } from './plan.ts';
-import { rotate, type Turn, turnsOf } from './rotate.ts';
+import { type DrawWarp, warp, warpsOf } from './warp.ts';
 
 type Names<Name extends string> = Name | readonly Name[];
 
@@ -32,25 +34,35 @@ export interface TogetherOptions<Field extends string = string, Boxes extends st
 /** A sample after `together`. */
 export type Moved<T, Boxes extends string> = { [K in keyof T]: K extends Boxes ? NDArray<'float32'> : T[K] };
 
+/** A dotted name may be a key or a path, so the types ask for neither. */
+type Undotted<Name extends string> = Exclude<Name, `${string}.${string}`>;
+
 interface Scene {
   images: NDArray[];
   masks: NDArray[];
   boxes: Box[];
 }
 
-/** Neighbouring steps, which fuse, or a rotation. */
-type Part = Step[] | ((ctx: Context) => Turn);
+/** Neighbouring steps, which fuse; a warp; or the parts of the branch that is drawn. */
+type Part = Step[] | DrawWarp | { choose(ctx: Context): Part[] };
 
-function partsOf(ops: ImageOp[]): Part[] {
+function partOf(op: AnyImageOp): Part {
+  const choice = choiceOf(op);
+  if (choice) {
+    const branches = choice.branches.map(partsOf);
+    return { choose: (ctx) => branches[choice.draw(ctx)] };
+  }
+  const steps = stepsOf(op);
+  const part = steps?.every(({ kind }) => kind !== 'levels' && kind !== 'layout') ? [...steps] : warpsOf(op);
+  if (part) return part;
+  const name = (op && traitsOf(op)?.name) ?? show(op);
+  const message = `together takes crops, resizes, flips, pads and warps, but got ${name}. Put that in mapField().`;
+  throw new ShardfeedError('option', message);
+}
+
+function partsOf(ops: AnyImageOp[]): Part[] {
   const parts: Part[] = [];
-  for (const op of ops) {
-    const steps = stepsOf(op);
-    const part = steps?.every(({ kind }) => kind !== 'levels' && kind !== 'layout') ? [...steps] : turnsOf(op);
-    if (!part) {
-      const name = (op && traitsOf(op)?.name) ?? show(op);
-      const message = `together takes crops, resizes, flips and rotations, but got ${name}. Put that in mapField().`;
-      throw new ShardfeedError('option', message);
-    }
+  for (const part of ops.map(partOf)) {
     const last = parts.at(-1);
     if (Array.isArray(last) && Array.isArray(part)) last.push(...part);
     else parts.push(part);
@@ -59,12 +71,16 @@ function partsOf(ops: ImageOp[]): Part[] {
 }
 
 function move(scene: Scene, part: Part, maskFill: number, ctx: OpContext): void {
+  if ('choose' in part) {
+    for (const inner of part.choose(ctx)) move(scene, inner, maskFill, ctx);
+    return;
+  }
   if (!Array.isArray(part)) {
-    const turn = part(ctx);
     const [height, width] = scene.images[0].shape;
-    scene.images = scene.images.map((image) => rotate(image, turn, ctx));
-    scene.masks = scene.masks.map((mask) => rotate(mask, { ...turn, filter: 'nearest', fill: maskFill }, ctx));
-    scene.boxes = scene.boxes.map((box) => turnBox(box, turn, height, width));
+    const drawn = part(ctx, height, width);
+    scene.images = scene.images.map((image) => warp(image, drawn, ctx));
+    scene.masks = scene.masks.map((mask) => warp(mask, { ...drawn, filter: 'nearest', fill: maskFill }, ctx));
+    scene.boxes = scene.boxes.map((box) => warpBox(box, drawn, height, width));
     return;
   }
   const plan = new Plan();
@@ -87,16 +103,17 @@ function checkNames(option: string, given: Names<string> | undefined, least = 0)
 }
 
 function fieldOf(sample: Record<string, unknown>, field: string): unknown {
-  if (sample?.[field] !== undefined) return sample[field];
+  const value = findField(sample, field);
+  if (value !== undefined) return value;
   const message = `together found no field "${field}" among ${show(Object.keys(sample ?? {}))}. Use it in map().`;
   throw new ShardfeedError('sample', message, { field });
 }
 
-/** For `map`: applies crops, resizes, flips and rotations to several fields of a sample, with one draw for all. */
+/** For `map`: applies crops, resizes, flips, pads and warps to several fields of a sample, with one draw for all. */
 export function together<Field extends string, Boxes extends string = never>(
   options: TogetherOptions<Field, Boxes>,
   ...ops: ImageOp[]
-): <T extends Record<Field | Boxes, unknown>>(sample: T, ctx: Context) => Moved<T, Boxes> {
+): <T extends Record<Undotted<Field | Boxes>, unknown>>(sample: T, ctx?: Context) => Moved<T, Boxes> {
   checkOptions('together', options, ['image', 'mask', 'maskFill', 'boxes', 'boxFormat', 'labels']);
   const { boxes, boxFormat = 'xyxy', maskFill = 0 } = options;
   const images = checkNames('image', options.image, 1);
@@ -114,30 +131,38 @@ export function together<Field extends string, Boxes extends string = never>(
     settings: { images, masks, maskFill, boxes, boxFormat, labels, ops: inner.map((op) => op?.settings ?? null) },
     random: inner.some((op) => op?.random),
   };
-  const pictures = [...images, ...masks];
 
-  return builtin(traits, (sample: Record<string, unknown>, ctx: OpContext) => {
+  return builtin(traits, (sample: Record<string, unknown>, ctx: OpContext = NO_CONTEXT) => {
+    // A sample for a prediction has no masks, boxes or labels.
+    const present = (field?: string): field is string =>
+      field !== undefined && !(ctx.partial && findField(sample, field) === undefined);
+    const pictures = [...images, ...masks.filter(present)];
     let size: number[] | undefined;
     const arrays = pictures.map((field) => {
       const array = fieldOf(sample, field);
       checkImage(`together, for "${field}",`, array);
       size ??= array.shape.slice(0, 2);
-      if (array.shape[0] === size[0] && array.shape[1] === size[1]) return array;
+      if (array.shape[0] === size[0] && array.shape[1] === size[1])
+        return { ...array, shape: [...size, channelsOf(array)] };
       const message = `"${field}" is ${show(array.shape)}, but "${images[0]}" is ${show(size)}. Resize one of them.`;
       throw new ShardfeedError('sample', message, { field });
     });
     const scene: Scene = {
       images: arrays.slice(0, images.length),
       masks: arrays.slice(images.length),
-      boxes: boxes === undefined ? [] : readBoxes(boxes, fieldOf(sample, boxes), boxFormat),
+      boxes: present(boxes) ? readBoxes(boxes, fieldOf(sample, boxes), boxFormat) : [],
     };
     for (const part of parts) move(scene, part, maskFill, ctx);
 
-    const result = { ...sample };
-    for (const [i, array] of [...scene.images, ...scene.masks].entries()) result[pictures[i]] = array;
-    if (boxes !== undefined) result[boxes] = writeBoxes(labels ? scene.boxes.filter(hasArea) : scene.boxes, boxFormat);
-    for (const field of labels ?? [])
-      result[field] = keepLabels(field, fieldOf(sample, field), scene.boxes.map(hasArea));
+    let result = sample;
+    const set = (field: string, value: unknown): void => {
+      result = withField(result, field, value);
+    };
+    for (const [i, array] of [...scene.images, ...scene.masks].entries()) set(pictures[i], array);
+    if (present(boxes)) set(boxes, writeBoxes(labels ? scene.boxes.filter(hasArea) : scene.boxes, boxFormat));
+    for (const field of labels?.filter(present) ?? []) {
+      set(field, keepLabels(field, fieldOf(sample, field), scene.boxes.map(hasArea)));
+    }
     return result;
   }) as never;
 }

@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { decodeAudio, decodeWav } from 'shardfeed/audio';
+import { createLoader, fromArrays } from 'shardfeed';
+import { decodeAudio, decodeWav, logMel, waveform } from 'shardfeed/audio';
 import { parquet } from 'shardfeed/parquet';
 import { expect, test } from 'vitest';
-import { collect, corpus, describeCorpus } from '../../helpers/run.ts';
+import { collect, corpus, describeCorpus, drain } from '../../helpers/run.ts';
 
 const folder = new URL('../../fixtures/audio/', import.meta.url);
 const read = (name) => new Uint8Array(readFileSync(new URL(name, folder)));
@@ -63,4 +64,15 @@ describeCorpus('sounds in Hugging Face datasets', () => {
     expect(audio.shape[0]).toBe(2);
     expect(audio.data.some((value) => Math.abs(value) > 0.05)).toBe(true);
   });
+});
+
+test.each([
+  [16000, 0],
+  [44100, 1],
+])('logMel at %i Hz gives %i warnings of constant bands', async (rate, count) => {
+  const sounds = fromArrays({ sound: [new Float32Array(800), new Float32Array(800)] });
+  const loader = createLoader(sounds.mapField('sound', waveform(rate), logMel()).batch(1), { log: 'silent' });
+  await drain(loader);
+  expect(loader.stats().warnings).toEqual(Array(count).fill(expect.stringMatching(/of 80 bands.*resample/)));
+  await loader.close();
 });

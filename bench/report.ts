@@ -1,10 +1,22 @@
 // The benchmark's results as tables and a chart, and their place in the docs.
 import { readFileSync, writeFileSync } from 'node:fs';
 
-export interface Race {
+/** What was measured of one workload. Rates are samples a second, and lists have a value for each round. */
+export interface Result {
   title: string;
-  /** Samples a second in each round, by contender. The first is the one that the ratios are about. */
-  rates: Record<string, number[]>;
+  firstVisit?: number;
+  firstBatchMs: number[];
+  firstEpoch: number[];
+  later: number[];
+  /** Microseconds of the whole browser for each sample, in later epochs. */
+  cpu: number[];
+  /** Milliseconds of the page's thread for each batch. */
+  pageMs: number[];
+  /** MB. */
+  peak?: number;
+  peer?: { name: string; rates: number[] };
+  /** Other ways to do the work in a browser. */
+  others: Record<string, number>;
 }
 
 export function median(values: number[]): number {
@@ -12,8 +24,8 @@ export function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-export const figure = (value: number) =>
-  Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 3 });
+export const figure = (value: number | undefined) =>
+  Number.isFinite(value) ? Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 3 }) : '';
 export const spread = (values: number[]) => `${figure(Math.min(...values))} to ${figure(Math.max(...values))}`;
 
 export function table(head: string[], rows: string[][]): string {
@@ -22,32 +34,51 @@ export function table(head: string[], rows: string[][]): string {
     .join('\n');
 }
 
-export function raceTable({ title, rates }: Race): string {
-  const [own] = Object.values(rates);
-  const rows = Object.entries(rates).map(([name, all]) => [
-    name,
-    figure(median(all)),
-    spread(all),
-    all === own ? '' : `${figure(median(own) / median(all))} ×`,
+export function resultTables(results: Result[]): string {
+  const later = results.map(({ title, later, peer }) => {
+    const against = peer
+      ? [peer.name, figure(median(peer.rates)), figure(median(later) / median(peer.rates))]
+      : ['', '', ''];
+    return [
+      title,
+      figure(median(later)),
+      figure((100 * (Math.max(...later) - Math.min(...later))) / median(later)),
+      ...against,
+    ];
+  });
+  const first = results.map(({ title, firstVisit, firstEpoch, firstBatchMs, pageMs, peak }) => [
+    title,
+    ...[firstVisit, median(firstEpoch), median(firstBatchMs), median(pageMs), peak].map(figure),
   ]);
-  return table([title, 'samples/s', 'Range', 'The first row is'], rows);
+  const others = results.flatMap(({ title, later, others }) =>
+    Object.entries(others).map(([name, rate]) => [`${title}: ${name}`, figure(rate), figure(median(later) / rate)]),
+  );
+  return [
+    table(['Later epochs', 'samples/s', 'Spread, %', 'Peer', 'samples/s', 'Ratio'], later),
+    table(
+      ['First epoch', 'First visit, samples/s', 'After a reload', 'First batch, ms', 'Page, ms a batch', 'Peak, MB'],
+      first,
+    ),
+    ...(others.length > 0 ? [table(['In the same browser, one round', 'samples/s', 'Ratio'], others)] : []),
+  ].join('\n\n');
 }
 
 /** Bars, each workload to its own scale. The background is its own, so that it reads on any page. */
-export function chart(races: Race[]): string {
+export function chart(results: Result[]): string {
   const parts: string[] = [];
   let y = 4;
-  for (const { title, rates } of races) {
+  for (const { title, later, peer } of results.filter(({ peer }) => peer)) {
+    const rates = { shardfeed: later, [peer.name]: peer.rates };
     y += 28;
     parts.push(`<text x="12" y="${y}" font-weight="bold">${title}, samples/s</text>`);
     const most = Math.max(...Object.values(rates).map(median));
     for (const [name, all] of Object.entries(rates)) {
       y += 20;
-      const width = Math.max(1, Math.round((median(all) / most) * 330));
-      const colour = name.startsWith('shardfeed') ? '#0b6bcb' : name.startsWith('Limit') ? '#d0d7de' : '#8c959f';
+      const width = Math.max(1, Math.round((median(all) / most) * 520));
+      const colour = name === 'shardfeed' ? '#0b6bcb' : '#8c959f';
       parts.push(
-        `<text x="352" y="${y}" text-anchor="end">${name}</text><rect x="360" y="${y - 12}" width="${width}" height="15" fill="${colour}"/>` +
-          `<text x="${366 + width}" y="${y}">${figure(median(all))}</text>`,
+        `<text x="152" y="${y}" text-anchor="end">${name}</text><rect x="160" y="${y - 12}" width="${width}" height="15" fill="${colour}"/>` +
+          `<text x="${166 + width}" y="${y}">${figure(median(all))}</text>`,
       );
     }
   }

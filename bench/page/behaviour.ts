@@ -15,7 +15,7 @@ async function timeEpoch(loader): Promise<{ ms: number; batches: number }> {
 
 /** A step takes twice as long as making a batch. It waits, as one on a GPU does; a short one can only spin. */
 export async function pacing(name: string) {
-  const loader = loaderOf({ name });
+  const loader = loaderOf(name);
   await timeEpoch(loader);
   const { ms, batches } = await timeEpoch(loader);
   const stepMs = (2 * ms) / batches;
@@ -38,7 +38,7 @@ export async function longTasks(name: string) {
   await sleep(100);
   const observer = new PerformanceObserver((list) => tasks.push(...list.getEntries()));
   observer.observe({ type: 'longtask' });
-  const loader = loaderOf({ name });
+  const loader = loaderOf(name);
   for (let epoch = 0; epoch < 2; epoch++) for await (const _ of loader) await scheduler.yield();
   await loader.close();
   await sleep(100);
@@ -48,7 +48,7 @@ export async function longTasks(name: string) {
 
 /** The time from the first batch of an epoch to its last, so that starting the workers does not count. */
 export async function cacheGain() {
-  const loader = loaderOf({ name: 'cached' });
+  const loader = loaderOf('cached');
   const spans: number[] = [];
   for (let epoch = 0; epoch < 2; epoch++) {
     let first: number | undefined;
@@ -64,7 +64,7 @@ export async function cacheGain() {
 export async function cold(ms: number) {
   const cache = { name: 'cold' };
   await clearCache(cache);
-  const loader = loaderOf({ name: 'photos', set: 'large' }, { cache });
+  const loader = loaderOf('cold', { cache });
   let first: number | undefined;
   const started = performance.now();
   for await (const _ of loader) {

@@ -1,24 +1,13 @@
-// shardfeed as a contender.
+// shardfeed's loader for each workload.
 import { createLoader } from 'shardfeed';
 import { tensors } from 'shardfeed/tfjs';
-import type { Contender } from './measure.ts';
+import { hasGpu } from './measure.ts';
 
-export const loaderOf = (args: object, options: object = {}) =>
-  createLoader(() => new Worker(new URL('./pipelines.ts', import.meta.url), { type: 'module' }), {
-    args,
-    output: tensors(),
-    ...options,
-  });
+/** The quick start has a module of its own, so that its workers load no more than a user's would. */
+const workerOf = (name: string) => () =>
+  name === 'quickstart'
+    ? new Worker(new URL('./quickstart.ts', import.meta.url), { type: 'module' })
+    : new Worker(new URL('./pipelines.ts', import.meta.url), { type: 'module' });
 
-/** Warm: whatever it reads has been through the cache once. */
-export const shardfeed = (args: object): Contender =>
-  async function* () {
-    const loader = loaderOf(args);
-    try {
-      const key = JSON.stringify(args);
-      if (!sessionStorage[key]) for await (const _ of loader) sessionStorage[key] = true;
-      for (;;) for await (const { x } of loader) yield x;
-    } finally {
-      await loader.close();
-    }
-  };
+export const loaderOf = (name: string, options: object = {}) =>
+  createLoader(workerOf(name), { args: { name }, output: hasGpu() ? tensors() : undefined, ...options });

@@ -2,41 +2,83 @@
 import * as tf from '@tensorflow/tfjs';
 import '@tensorflow/tfjs-backend-webgpu';
 import * as behaviour from './behaviour.ts';
-import { measure } from './measure.ts';
+import type { Facts } from './facts.ts';
+import { loaderOf } from './loaders.ts';
+import { gpuDone, hasGpu, measure } from './measure.ts';
+import { peersOf } from './peers/index.ts';
 import * as soak from './soak.ts';
-import { workloadsOf } from './workloads.ts';
+import { WORKLOADS } from './workloads.ts';
 
 const [button, status] = [document.querySelector('button'), document.querySelector('output')];
+let facts: Facts;
+let loader: ReturnType<typeof loaderOf>;
+let batches: AsyncGenerator<tf.Tensor>;
+
+function timed(key: string, all: AsyncGenerator<tf.Tensor | number>) {
+  const { shape, values, seconds = 2 } = WORKLOADS[key];
+  return measure(all, shape, facts.moments[values], seconds * 1000);
+}
+
+/** Makes a loader, and times its first epoch from then on. */
+async function begin(key: string) {
+  const started = performance.now();
+  let [firstBatchMs, samples] = [0, 0];
+  loader = loaderOf(key);
+  for await (const { x } of loader) {
+    firstBatchMs ||= performance.now() - started;
+    samples += x.shape[0];
+  }
+  await gpuDone();
+  batches = (async function* () {
+    for (;;) for await (const { x } of loader) yield x;
+  })();
+  return { firstBatchMs, rate: (samples * 1000) / (performance.now() - started) };
+}
+
+const later = (key: string) => timed(key, batches);
+const end = () => loader.close();
+const others = (key: string) => Object.keys(peersOf(facts)[key] ?? {});
+
+function other(key: string, name: string) {
+  const all = peersOf(facts)[key][name]();
+  return timed(key, all).finally(() => all.return(undefined));
+}
+
+async function about(): Promise<string> {
+  const [, name, version] = navigator.userAgent.match(/(Chrome|Firefox|Version)\/(\d+)/);
+  const browser = { Chrome: `Chromium ${version}`, Firefox: `Firefox ${version}` }[name] ?? 'WebKit';
+  if (!hasGpu()) return `${browser} without WebGPU, ending in arrays`;
+  const { vendor, architecture, isFallbackAdapter } = (await navigator.gpu.requestAdapter()).info;
+  return `${browser} with ${isFallbackAdapter ? 'software WebGPU' : `WebGPU ${vendor} ${architecture}`.trim()}`;
+}
+
+async function runAll(): Promise<void> {
+  button.disabled = true;
+  for (const [key, { title }] of Object.entries(WORKLOADS)) {
+    const table = document.body.appendChild(document.createElement('table'));
+    table.createCaption().textContent = title;
+    const show = async (name: string, run: () => Promise<{ rate: number }>) => {
+      const row = table.insertRow();
+      row.insertCell().textContent = name;
+      row.insertCell().textContent = await run().then(
+        ({ rate }) => `${Math.round(rate).toLocaleString()} samples/s`,
+        String,
+      );
+    };
+    await show('shardfeed, first epoch', () => begin(key));
+    await show('shardfeed, later epochs', () => later(key).finally(end));
+    for (const name of hasGpu() ? others(key) : []) await show(name, () => other(key, name));
+  }
+  button.disabled = false;
+}
 
 async function start() {
-  if (!(await tf.setBackend('webgpu').catch(() => false))) throw new Error('This browser has no WebGPU.');
-  const workloads = workloadsOf(await (await fetch('/data/facts.json')).json());
-  const { vendor, architecture, isFallbackAdapter } = (await navigator.gpu.requestAdapter()).info;
-  const adapter = `${vendor} ${architecture}${isFallbackAdapter ? ', a software adapter' : ''}`.trim();
-  const rate = (workload: string, name: string) =>
-    measure(workloads[workload].contenders[name], workloads[workload], workloads[workload].ms);
-  const list = () =>
-    Object.entries(workloads).map(([key, { title, contenders }]) => ({ key, title, names: Object.keys(contenders) }));
-
-  status.value = `GPU: ${adapter}`;
+  if (!(await tf.setBackend('webgpu').catch(() => false))) await tf.setBackend('cpu');
+  facts = await (await fetch('/data/facts.json')).json();
+  status.value = await about();
   button.disabled = false;
-  button.onclick = async () => {
-    button.disabled = true;
-    for (const { key, title, names } of list()) {
-      const table = document.body.appendChild(document.createElement('table'));
-      table.createCaption().textContent = title;
-      for (const name of names) {
-        const row = table.insertRow();
-        row.insertCell().textContent = name;
-        row.insertCell().textContent = await rate(key, name).then(
-          (own) => `${Math.round(own.rate).toLocaleString()} samples/s`,
-          String,
-        );
-      }
-    }
-    button.disabled = false;
-  };
-  return { adapter: () => adapter, list, rate, ...behaviour, ...soak };
+  button.onclick = runAll;
+  return { about, begin, later, end, others, other, ...behaviour, ...soak };
 }
 
 globalThis.bench = start();

@@ -3,7 +3,6 @@ import * as tf from '@tensorflow/tfjs';
 import { loaderOf } from './loaders.ts';
 import { gpuDone } from './measure.ts';
 
-const window = { bytes: 16 * 2 ** 20 };
 const live = new Set<GPUBuffer>();
 let loader: ReturnType<typeof loaderOf> | undefined;
 
@@ -21,11 +20,11 @@ export function watchBuffers(): void {
   };
 }
 
-export const holdings = () => ({ tensors: tf.memory().numTensors, buffers: live.size });
+export const counts = () => ({ tensors: tf.memory().numTensors, buffers: live.size });
 
 /** Takes `count` more batches from one loader, which stays open. Like any training, it now and then waits for the GPU. */
-export async function takeBatches(count: number, times?: number): Promise<void> {
-  loader ??= loaderOf({ name: 'small', window: times && window, times });
+export async function takeBatches(count: number): Promise<void> {
+  loader ??= loaderOf('small');
   for (let taken = 0; taken < count; ) {
     for await (const _ of loader) if (++taken % 20 === 0) await gpuDone();
   }
@@ -38,7 +37,7 @@ export async function closeLoader(): Promise<void> {
 
 export async function openAndClose(count: number): Promise<void> {
   for (let i = 0; i < count; i++) {
-    const brief = loaderOf({ name: 'small', window });
+    const brief = loaderOf('small');
     await brief.epoch().next();
     await brief.close();
   }

@@ -1,5 +1,5 @@
 // The work of each workload as a user would write it by hand. The page and the bare workers share it.
-import { BATCH, bytesAt, jpegsOf, TOKEN_ROWS, WINDOW } from '../facts.ts';
+import { BATCH, bytesAt, IMAGENET, jpegsOf, npyBytes, TOKEN_ROWS, WINDOW } from '../facts.ts';
 
 export const below = (count: number) => Math.floor(Math.random() * count);
 
@@ -21,7 +21,7 @@ export function padCropFlip(images: Uint8Array, index: number, out: Float32Array
   const [dx, dy, flip] = [below(9) - 4, below(9) - 4, Math.random() < 0.5];
   out.fill(0, at, at + 784);
   for (let y = Math.max(0, -dy); y < Math.min(28, 28 - dy); y++) {
-    const [from, to, end] = [16 + index * 784 + (y + dy) * 28 + dx, at + y * 28, Math.min(28, 28 - dx)];
+    const [from, to, end] = [index * 784 + (y + dy) * 28 + dx, at + y * 28, Math.min(28, 28 - dx)];
     for (let x = Math.max(0, -dx); x < end; x++) out[to + (flip ? 27 - x : x)] = images[from + x] / 255;
   }
 }
@@ -37,12 +37,12 @@ export function randomBox(width: number, height: number): [x: number, y: number,
 /** Each gives a function that fills `x` and `label` with a batch. */
 export const fillers = {
   async small() {
-    const [images, labels, next] = [await bytesAt('images.idx'), await bytesAt('labels.idx'), shuffled(60_000)];
+    const [images, labels, next] = [await npyBytes('images.npy'), await npyBytes('labels.npy'), shuffled(60_000)];
     return (x: Float32Array, label: Int32Array) => {
       for (let i = 0; i < BATCH.small; i++) {
         const index = next();
         padCropFlip(images, index, x, i * 784);
-        label[i] = labels[8 + index];
+        label[i] = labels[index];
       }
     };
   },
@@ -68,7 +68,8 @@ export const fillers = {
       context.drawImage(bitmap, ...randomBox(bitmap.width, bitmap.height), 0, 0, 224, 224);
       bitmap.close();
       const { data } = context.getImageData(0, 0, 224, 224);
-      for (let i = 0; i < 224 * 224; i++) for (let c = 0; c < 3; c++) x[at + i * 3 + c] = data[i * 4 + c] / 255;
+      for (let i = 0; i < 224 * 224; i++)
+        for (let c = 0; c < 3; c++) x[at + i * 3 + c] = (data[i * 4 + c] / 255 - IMAGENET.mean[c]) / IMAGENET.std[c];
     };
     return (x: Float32Array, label: Int32Array) => Promise.all(Array.from(label, (_, i) => draw(x, i * 224 * 224 * 3)));
   },

@@ -1,6 +1,6 @@
 // The workloads in tf.data.
 import * as tf from '@tensorflow/tfjs';
-import { BATCH, bytesAt, jpegsOf, TOKEN_ROWS, WINDOW } from '../facts.ts';
+import { BATCH, bytesAt, IMAGENET, jpegsOf, npyBytes, TOKEN_ROWS, WINDOW } from '../facts.ts';
 import { below, padCropFlip, randomBox } from './by-hand.ts';
 import { fromTfData } from './upload.ts';
 
@@ -9,9 +9,9 @@ const indices = (count: number) => tf.data.array(Array.from({ length: count }, (
 /** With tensor operations for each sample, as its guide has it; or with the augmentation in plain JavaScript. */
 export const small = (byHand: boolean) =>
   async function* () {
-    const [images, labels] = [await bytesAt('images.idx'), await bytesAt('labels.idx')];
+    const [images, labels] = [await npyBytes('images.npy'), await npyBytes('labels.npy')];
     const withTensors = (index: number) => {
-      const image = tf.tensor3d(images.subarray(16 + index * 784, 16 + (index + 1) * 784), [28, 28, 1], 'float32');
+      const image = tf.tensor3d(images.subarray(index * 784, (index + 1) * 784), [28, 28, 1], 'float32');
       const cropped = image
         .pad([
           [4, 4],
@@ -27,7 +27,7 @@ export const small = (byHand: boolean) =>
       return x;
     };
     const batches = indices(60_000)
-      .map((index) => ({ x: (byHand ? plain : withTensors)(index), label: labels[8 + index] }))
+      .map((index) => ({ x: (byHand ? plain : withTensors)(index), label: labels[index] }))
       .batch(BATCH.small);
     yield* fromTfData(batches.map(({ x, label }) => ({ x: x.reshape([-1, 28, 28, 1]), label })).prefetch(2));
   };
@@ -43,7 +43,12 @@ export const photos = (count: number) =>
       const box = [top / (height - 1), from / (width - 1), (top + h - 1) / (height - 1), to / (width - 1)];
       const x = tf.tidy(() => {
         const image = tf.browser.fromPixels(bitmap).toFloat().expandDims(0);
-        return tf.image.cropAndResize(image, [box], [0], [224, 224]).squeeze([0]).div(255);
+        return tf.image
+          .cropAndResize(image, [box], [0], [224, 224])
+          .squeeze([0])
+          .div(255)
+          .sub(IMAGENET.mean)
+          .div(IMAGENET.std);
       });
       bitmap.close();
       return { x, label: index % 5 };

@@ -1,6 +1,6 @@
 // Makes a module the pipeline of the workers that load it.
 import { checkFunction } from '../base/check.ts';
-import type { Build } from '../engine/pool/worker.ts';
+import type { Build } from '../engine/pool/build.ts';
 import { PipelineReader } from '../engine/reader/reader.ts';
 import { host } from '../engine/transport/host.ts';
 import { CONNECT } from '../engine/transport/protocol.ts';

@@ -2,15 +2,14 @@
 import { transfer } from 'comlink';
 import { compact, SMALL_BUFFER } from '../../base/compact.ts';
 import { type PackedError, packError } from '../../base/errors.ts';
+import type { JobReport } from '../../base/field-types.ts';
 import type { Address, Hints, Task } from '../plan/run.ts';
 import type { Stage } from '../plan/stage.ts';
 import { fingerprintOf, labelOf, stageAt } from '../plan/tree.ts';
 import { Buffers } from './buffers.ts';
+import { type Build, type BuildSettings, buildWith } from './build.ts';
 import { Failure, Job } from './job.ts';
 import { TaskMemory } from './memory.ts';
-
-/** Makes the last stage of a pipeline from the loader's `args`. */
-export type Build = (args: unknown) => Stage | Promise<Stage>;
 
 export interface Order {
   task: Task;
@@ -31,6 +30,7 @@ export interface Outcome {
   failures: { index: number; error: PackedError; partial?: boolean }[];
   hints: Hints;
   varies: boolean;
+  report: JobReport;
   /** The order's buffers, for the reader to fill again. */
   spare: ArrayBuffer[];
   /** The sizes of the buffers that the results took. */
@@ -47,8 +47,8 @@ export class PoolWorker {
   }
 
   /** Gives the pipeline's fingerprint. */
-  async start(args: unknown): Promise<string> {
-    this.#root = await this.#build(args);
+  async start(settings: BuildSettings): Promise<string> {
+    this.#root = await buildWith(this.#build, settings);
     return fingerprintOf(this.#root);
   }
 
@@ -82,7 +82,15 @@ export class PoolWorker {
     const finished = (job.finished as ArrayBuffer[]).filter(
       (buffer) => buffer.byteLength >= SMALL_BUFFER && !moved.has(buffer),
     );
-    const value = { values, failures, hints: items.hints, varies: job.varies, spare: finished, sizes: memory.sizes };
+    const value = {
+      values,
+      failures,
+      hints: items.hints,
+      varies: job.varies,
+      report: job.report,
+      spare: finished,
+      sizes: memory.sizes,
+    };
     return { value, measures: job.measures, moved: [...moved, ...finished] };
   }
 

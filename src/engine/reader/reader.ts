@@ -2,7 +2,7 @@
 import { transfer } from 'comlink';
 import { ShardfeedError } from '../../base/errors.ts';
 import { decodes, fingerprintOf, labelOf, stagesOf } from '../plan/tree.ts';
-import type { Build } from '../pool/worker.ts';
+import { type Build, buildWith } from '../pool/build.ts';
 import type { Delivery, Description, Identity, Position, Reader, Report, Settings } from '../transport/protocol.ts';
 import { Deliveries } from './deliveries.ts';
 import { describe } from './describe.ts';
@@ -28,10 +28,10 @@ export class PipelineReader implements Reader {
   }
 
   async start(settings: Settings, ports: MessagePort[]): Promise<Identity> {
-    const root = await this.#build(settings.args);
+    const root = await buildWith(this.#build, { ...settings, signal: this.#closing.signal });
     const fingerprint = fingerprintOf(root);
     const pool = new Pool(ports, () => root);
-    if ((await pool.start(settings.args)).some((other) => other !== fingerprint)) {
+    if ((await pool.start(settings)).some((other) => other !== fingerprint)) {
       const message =
         'The workers built different pipelines. Pass anything that is random or changes, such as the time, in args.';
       throw new ShardfeedError('worker', message);

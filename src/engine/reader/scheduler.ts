@@ -1,6 +1,7 @@
 // The reader's view of the pool: who is free, and what waits.
 import { transfer } from 'comlink';
-import { type Build, PoolWorker, type Reply } from '../pool/worker.ts';
+import type { Build, BuildSettings } from '../pool/build.ts';
+import { PoolWorker, type Reply } from '../pool/worker.ts';
 import { lineTo } from '../transport/relay.ts';
 import { cloneError, connect, nextTask, type Remote } from '../transport/remote.ts';
 
@@ -22,7 +23,7 @@ export interface Request {
 }
 
 interface Member {
-  start(args: unknown): Promise<string>;
+  start(settings: BuildSettings): Promise<string>;
   send(method: Request['method'], messages: object[], moved: ArrayBuffer[]): Promise<Reply[]>;
   /** The messages that it has not answered. */
   load: number;
@@ -56,7 +57,7 @@ function localMember(build: Build): Member {
   let turnStarted = performance.now();
   let pause: Promise<unknown> | undefined;
   return {
-    start: (args) => worker.start(args),
+    start: (settings) => worker.start(settings),
     async send(method, messages, moved) {
       if (performance.now() - turnStarted > TURN_MS) {
         turnStarted = Infinity;
@@ -98,8 +99,8 @@ export class Pool {
   }
 
   /** Gives the fingerprint of each worker's pipeline. */
-  start(args: unknown): Promise<string[]> {
-    return Promise.all(this.#members.map((member) => member.start(args)));
+  start(settings: BuildSettings): Promise<string[]> {
+    return Promise.all(this.#members.map((member) => member.start(settings)));
   }
 
   send(request: Request): Promise<Reply> {

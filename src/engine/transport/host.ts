@@ -1,6 +1,7 @@
 // Makes a worker answer a loader, in a browser or under Node.
 import { ShardfeedError } from '../../base/errors.ts';
-import { type Build, PoolWorker } from '../pool/worker.ts';
+import type { Build } from '../pool/build.ts';
+import { PoolWorker } from '../pool/worker.ts';
 import { PipelineReader } from '../reader/reader.ts';
 import { type Assignment, READY } from './protocol.ts';
 import { lineTo, PAGE } from './relay.ts';

@@ -38,6 +38,8 @@ export interface Traits {
   settings?: Json;
   /** Whether it calls `ctx.random()`. */
   random?: boolean;
+  /** Whether its result holds the sample's position. */
+  positional?: boolean;
   /** Whether it would misread a batch as one sample. */
   samplesOnly?: boolean;
   /** The fields that it gives new names. Their element types go with them. */
@@ -51,12 +53,16 @@ const TRAITS = /* @__PURE__ */ Symbol('traits');
 /** The context of an operation that is called without one, outside a pipeline. Its draws have no seed. */
 export const NO_CONTEXT: OpContext = { random: Math.random, epoch: 0, index: 0 };
 
-/**
- * Marks a function as a built-in operation. One that reads its context takes it as `ctx: OpContext = NO_CONTEXT`, so
- * that users can call it with a value alone.
- */
+/** Marks a function as a built-in operation. The result can also be called with a value alone. */
 export function builtin<F extends (value: never, ctx: OpContext) => unknown>(traits: Traits, op: F): F {
-  return Object.assign(op, { [TRAITS]: traits });
+  // Both forms keep the number of parameters, on which the order of a shuffled stream can depend.
+  const callable = op.length < 2 ? op : (value: never, ctx: unknown) => op(value, contextOf(ctx));
+  return Object.assign(callable as F, { [TRAITS]: traits });
+}
+
+/** The second argument of an operation, which is absent in a direct call, and an index under `list.map(op)`. */
+export function contextOf(ctx: unknown): OpContext {
+  return typeof ctx === 'object' ? (ctx as OpContext) : NO_CONTEXT;
 }
 
 /** The traits of a built-in operation; undefined for a user's function. */

@@ -1,8 +1,8 @@
 // Blocks: runs of records as the reader holds them, still encoded where that is cheaper to move.
 import { weigh } from '../../base/compact.ts';
-import type { PackedError } from '../../base/errors.ts';
 import { type NDArray, rowOf } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
+import type { RejectedRecord } from './gaps.ts';
 
 /** One field of every row. In an `NDArray`, rows lie on axis 0, and a row whose `missing` byte is 1 is `null`. */
 export type Column = (NDArray & { missing?: Uint8Array }) | unknown[];
@@ -32,15 +32,19 @@ export type Block = (ColumnBlock | RecordBlock | SampleBlock) & {
   /** What the source's `decode` and `types` must know. Blocks of one file should share one small, cloneable object. */
   meta?: unknown;
   /** Bad records that a piece of a stream leaves out. Each counts against `maxErrors`. */
-  rejected?: PackedError[];
+  rejected?: RejectedRecord[];
+  /** For each blank row left out: how many good records come before it. */
+  blanks?: number[];
+  /** For the user. Counts of equal texts are summed over a shard, and replace `{count}`. */
+  warnings?: (string | { text: string; count: number })[];
 };
 
 export function isBlock(value: unknown): value is Block {
   return ['columns', 'records', 'samples'].includes((value as Block | undefined)?.kind as string);
 }
 
-/** About how much memory the records take. */
-export function bytesIn(block: Block): number {
+/** About how much memory the records take. Shuffle windows are cut by it, so a seed's order depends on it. */
+export function bytesIn({ blanks: _blanks, warnings: _warnings, ...block }: Block): number {
   return weigh({ ...block, rejected: null, meta: null });
 }
 

@@ -1,11 +1,12 @@
 // Does the work of one task, in the pool: stage by stage over all of its items.
-import { messageOf, placeOf, ShardfeedError } from '../../base/errors.ts';
+import { messageOf, placeOf, ShardfeedError, unpackError } from '../../base/errors.ts';
 import type { JobReport } from '../../base/field-types.ts';
 import { zeros } from '../../base/ndarray.ts';
 import type { OpContext } from '../../base/op.ts';
 import { draw } from '../../base/random/draws.ts';
 import { derive } from '../../base/random/hash.ts';
 import { type ColumnBlock, recordOf } from '../plan/block.ts';
+import { errorOfGap } from '../plan/gaps.ts';
 import { originsOf } from '../plan/inspect.ts';
 import { placeAt } from '../plan/places.ts';
 import { joinHints } from '../plan/rearrange.ts';
@@ -54,12 +55,16 @@ class CallContext implements OpContext {
 
   // A field, so that it can be passed on without its object.
   readonly random = (): number => {
-    if (this.#drawn === 0) this.#key = derive(derive(this.#call.key, this.index), this.#call.salts?.[this.#item] ?? 0);
+    if (this.#drawn === 0) {
+      const { key, positions, salts } = this.#call;
+      this.#job.varies = true;
+      this.#key = derive(derive(key, positions[this.#item]), salts?.[this.#item] ?? 0);
+    }
     return draw(this.#key, this.#drawn++);
   };
 
   get partial(): boolean {
-    return (this.#call as { partial?: boolean }).partial ?? false;
+    return this.#call.partial ?? false;
   }
 
   warn(message: string): void {
@@ -69,7 +74,7 @@ class CallContext implements OpContext {
 
   get index(): number {
     this.#job.varies = true;
-    return this.#call.positions[this.#item];
+    return (this.#call.indices ?? this.#call.positions)[this.#item];
   }
 
   get epoch(): number {
@@ -97,7 +102,7 @@ export class Job {
   }
 
   async evaluate(task: Task, demand: Demand): Promise<Items> {
-    if (task.kind === 'values') return { list: () => task.values, hints: task.hints };
+    if (task.kind === 'values') return { list: () => task.values.map(failureOfGap), hints: task.hints };
     if (task.kind === 'gathered') return this.#decode(task, demand);
     if (task.kind === 'call') return this.#call(task, demand);
     const lists: unknown[][] = [];
@@ -200,6 +205,11 @@ export class Job {
     add(`items:${label}`, task.count);
     return results;
   }
+}
+
+function failureOfGap(value: unknown): unknown {
+  const error = errorOfGap(value);
+  return error ? new Failure(unpackError(error) as ShardfeedError) : value;
 }
 
 function failureOf(stage: Stage, task: Task, item: number, cause: unknown): ShardfeedError {

@@ -89,7 +89,7 @@ export function addIndex<const Name extends string = 'index'>(
   name: Name = 'index' as Name,
 ): <T extends object>(sample: T, ctx: Context) => With<T, Record<NoInfer<Name>, number>> {
   checkName('The field of addIndex', name);
-  return builtin({ name: 'addIndex', settings: name }, (sample, ctx) => {
+  return builtin({ name: 'addIndex', settings: name, positional: true }, (sample, ctx) => {
     return { ...recordOf('addIndex', sample), [name]: ctx.index } as never;
   });
 }

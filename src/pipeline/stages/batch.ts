@@ -43,6 +43,7 @@ export function batchStage(
 
   return {
     name: 'batch',
+    kind: 'batch',
     settings: [typeof size === 'function' ? null : size, last, collation] as Json,
     inputs: [input],
     functions: custom && [custom],
@@ -57,7 +58,10 @@ export function batchStage(
       const { share, epoch } = scope.pass;
       const samples = await scope.input(0, { share: share && { ...share, uneven } }).open(state?.input);
       // Bad samples are found first, so that batches stay full. Partitions must keep in step, and get short ones.
-      const cursor = scope.runtime.tolerant && !share ? evaluated(scope, samples) : samples;
+      const cursor =
+        scope.runtime.tolerant && !share
+          ? evaluated(scope, samples, { wanted: sizeAt(state?.n ?? 0, epoch) })
+          : samples;
       let n = state?.n ?? 0;
       return {
         ...cursor,

@@ -17,6 +17,7 @@ export function ignoresPosition(fn: AnyOp): boolean {
 function eachStage(input: Stage, name: string, functions: AnyOp[], anyOrder: boolean): Stage {
   return {
     name,
+    kind: 'map',
     inputs: [input],
     functions,
     lockstep: true,
@@ -32,6 +33,7 @@ export function mapStage(input: Stage, fn: AnyOp): Stage {
   }
   return {
     ...eachStage(input, traits?.name ?? 'map', [fn], ignoresPosition(fn)),
+    positional: traits?.positional,
     each: fn,
     hints: traits?.renames && renamedHints(traits.renames),
     demand: (own) => ({ transient: own.transient && !!traits, narrow: () => false }),

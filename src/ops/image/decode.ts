@@ -1,7 +1,7 @@
 // From the bytes of an image file to pixels, fused with the steps that follow.
 import { checkChoice, checkOptions } from '../../base/check.ts';
 import type { NDArray } from '../../base/ndarray.ts';
-import type { Context, OpContext } from '../../base/op.ts';
+import { type Context, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { readHeader } from './codecs/containers.ts';
 import type { Header } from './codecs/header.ts';
 import { renderPhoto } from './codecs/photo.ts';
@@ -35,7 +35,7 @@ const CHANNELS = { rgb: 3, rgba: 4, gray: 1, unchanged: undefined };
 export function upright(image: NDArray, orientation: number): NDArray {
   const [height, width, channels] = image.shape;
   if (orientation === 1) return image;
-  return render(image, new Plan().upright(height, width, channels, orientation), {} as OpContext);
+  return render(image, new Plan().upright(height, width, channels, orientation), NO_CONTEXT);
 }
 
 async function fromPhoto(

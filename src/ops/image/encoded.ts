@@ -1,11 +1,12 @@
 // The forms in which readers give an image file, and what to say about bytes that are none.
 import { show } from '../../base/check.ts';
+import { type Encoded, encodedBytes } from '../../base/encoded.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import { bytesOf, isNDArray, type NDArray } from '../../base/ndarray.ts';
+import { isNDArray } from '../../base/ndarray.ts';
 import { hasText, type ImageType, imageTypeOf } from './codecs/header.ts';
 
 /** The bytes of an image file: bare, as a vector, or as the `{ bytes, path }` of a Hugging Face dataset. */
-export type EncodedImage = Uint8Array | ArrayBuffer | NDArray | { bytes: Uint8Array | null };
+export type EncodedImage = Exclude<Encoded, Blob>;
 
 export async function readBlob(blob: Blob): Promise<Uint8Array> {
   try {
@@ -18,10 +19,8 @@ export async function readBlob(blob: Blob): Promise<Uint8Array> {
 }
 
 export function bytesIn(value: EncodedImage): Uint8Array {
-  const inner = (value as { bytes?: unknown } | null)?.bytes ?? value;
-  if (inner instanceof Uint8Array) return inner;
-  if (inner instanceof ArrayBuffer) return new Uint8Array(inner);
-  if (isNDArray(value) && value.dtype === 'uint8' && value.shape.length === 1) return bytesOf(value.data);
+  const bytes = encodedBytes(value);
+  if (bytes) return bytes;
   const got = isNDArray(value) ? `an array of ${show(value.shape)}, which needs no decoding` : show(value);
   throw new ShardfeedError('sample', `decodeImage needs the bytes of an image file, but got ${got}.`);
 }

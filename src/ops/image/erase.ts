@@ -1,7 +1,7 @@
 // Random erasing (Zhong et al., 2017).
 import { checkNumber, checkOptions, optionError } from '../../base/check.ts';
 import { isFloat, type NDArray } from '../../base/ndarray.ts';
-import { builtin, type OpContext } from '../../base/op.ts';
+import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { below } from '../../base/random/draws.ts';
 import { derive } from '../../base/random/hash.ts';
 import { cosPi, log } from '../fields/math.ts';
@@ -36,7 +36,7 @@ export function randomErasing(options: RandomErasingOptions = {}): ImageOp {
   }
   const drawPatch = patches('randomErasing', scale, ratio);
   const traits = { name: 'randomErasing', settings: [probability, ...scale, ...ratio, fill], random: true };
-  return builtin(traits, (image: NDArray, ctx: OpContext) => {
+  return builtin(traits, (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
     checkImage('randomErasing', image);
     const { dtype } = image;
     const [height, width] = image.shape;

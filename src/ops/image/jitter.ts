@@ -2,7 +2,7 @@
 import { checkNumber, checkOptions, show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { isFloat, type NDArray } from '../../base/ndarray.ts';
-import { builtin, type OpContext } from '../../base/op.ts';
+import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { shuffledRange } from '../../base/random/permutation.ts';
 import { allocate, channelsOf, checkImage, numbersOf, whiteOf } from './arrays.ts';
 import { checkRange, type Range } from './options.ts';
@@ -103,21 +103,24 @@ export function colorJitter(options: ColorJitterOptions): ImageOp {
     const given = options[name];
     return given === undefined || given === 0 ? [] : [{ name, range: rangeOf(name, given) }];
   });
-  return builtin({ name: 'colorJitter', settings: changes, random: true }, (image: NDArray, ctx: OpContext) => {
-    checkImage('colorJitter', image);
-    checkColours('colorJitter', image);
-    const { dtype, shape, data } = image;
-    const channels = channelsOf(image);
-    if (!scratch || scratch.length < data.length) scratch = new Float32Array(data.length);
-    const values = scratch.subarray(0, data.length);
-    values.set(numbersOf(image));
-    for (const index of shuffledRange(Math.floor(ctx.random() * 2 ** 32), changes.length)) {
-      const { name, range } = changes[index];
-      ADJUSTMENTS[name](values, channels, between(range, ctx), whiteOf(dtype));
-    }
-    if (!isFloat(dtype)) for (let i = 0; i < values.length; i++) values[i] += 0.5;
-    const result = allocate(ctx, dtype, [shape[0], shape[1], channels]);
-    numbersOf(result).set(values);
-    return result;
-  }) as ImageOp;
+  return builtin(
+    { name: 'colorJitter', settings: changes, random: true },
+    (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
+      checkImage('colorJitter', image);
+      checkColours('colorJitter', image);
+      const { dtype, shape, data } = image;
+      const channels = channelsOf(image);
+      if (!scratch || scratch.length < data.length) scratch = new Float32Array(data.length);
+      const values = scratch.subarray(0, data.length);
+      values.set(numbersOf(image));
+      for (const index of shuffledRange(Math.floor(ctx.random() * 2 ** 32), changes.length)) {
+        const { name, range } = changes[index];
+        ADJUSTMENTS[name](values, channels, between(range, ctx), whiteOf(dtype));
+      }
+      if (!isFloat(dtype)) for (let i = 0; i < values.length; i++) values[i] += 0.5;
+      const result = allocate(ctx, dtype, [shape[0], shape[1], channels]);
+      numbersOf(result).set(values);
+      return result;
+    },
+  ) as ImageOp;
 }

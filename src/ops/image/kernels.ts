@@ -21,11 +21,6 @@ export interface Kernels {
   ): void;
   /** Turns `rows` rows of `bytes` bytes into columns. */
   transpose(from: number, fromStep: number, to: number, toStep: number, bytes: number, rows: number): void;
-  /**
-   * Turns `rows` triples of rows from Y, U, V into R, G, B. `matrix` holds six int16: the level of black, then with
-   * 13 fractional bits the gain of Y, of V in red, of U and V in green, and of U in blue.
-   */
-  toRgb(at: number, bytes: number, rows: number, matrix: number): void;
   /** Copies a rectangle of pixels that lie `pixelStep` apart. Negative and swapped steps flip and turn it. */
   place(
     from: number,

@@ -1,6 +1,6 @@
 // Where the channel axis is.
 import type { NDArray } from '../../base/ndarray.ts';
-import { builtin, type OpContext } from '../../base/op.ts';
+import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { allocate, checkImage, numbersOf } from './arrays.ts';
 import { type ImageOp, pass } from './pass.ts';
 
@@ -19,7 +19,7 @@ export function channelsFirst(): ImageOp {
 
 /** Turns `[C, H, W]` into `[H, W, C]`. */
 export function channelsLast(): ImageOp {
-  return builtin({ name: 'channelsLast' }, (image: NDArray, ctx: OpContext) => {
+  return builtin({ name: 'channelsLast' }, (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
     checkImage('channelsLast', image, true);
     const [channels, height, width] = image.shape.length === 2 ? [1, ...image.shape] : image.shape;
     const result = allocate(ctx, image.dtype, [height, width, channels]);

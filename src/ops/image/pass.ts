@@ -1,6 +1,6 @@
 // Operations as steps that add to a plan, so that neighbours fuse into one pass over the pixels.
 import type { DType, NDArray } from '../../base/ndarray.ts';
-import { builtin, type Context, type OpContext, type Traits } from '../../base/op.ts';
+import { builtin, type Context, NO_CONTEXT, type OpContext, type Traits } from '../../base/op.ts';
 import { channelsOf, checkImage } from './arrays.ts';
 import { Plan } from './plan.ts';
 import { renderBytes } from './render-bytes.ts';
@@ -73,8 +73,8 @@ export function pass<F = ImageOp>(steps: Step[], reader?: Reader): F {
       return more && steps.at(-1)?.kind !== 'layout' ? pass([...steps, ...more], reader) : undefined;
     },
   };
-  if (reader) return builtin(traits, (value: never, ctx: OpContext) => reader.run(value, steps, ctx)) as F;
-  const op = builtin(traits, (image: NDArray, ctx: OpContext) => {
+  if (reader) return builtin(traits, (value: never, ctx: OpContext = NO_CONTEXT) => reader.run(value, steps, ctx)) as F;
+  const op = builtin(traits, (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
     checkImage(steps[0].name, image);
     return runSteps(image, steps, 0, ctx);
   });

@@ -26,14 +26,8 @@ export function renderBytes(image: NDArray, plan: Plan, ctx: OpContext): NDArray
   }
 }
 
-export function renderPlanes(
-  space: Workspace,
-  plan: Plan,
-  planes: Plane[],
-  ctx: OpContext,
-  matrix?: Int16Array,
-): NDArray {
-  const corner = plan.blank ? 0 : resample(space, plan, planes, matrix);
+export function renderPlanes(space: Workspace, plan: Plan, planes: Plane[], ctx: OpContext): NDArray {
+  const corner = plan.blank ? 0 : resample(space, plan, planes);
   return finish(space, plan, corner, resampledStep(plan), plan.channels, ctx);
 }
 

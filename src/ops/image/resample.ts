@@ -57,8 +57,8 @@ export function resampledStep(plan: Plan): number {
   return roundUp16(plan.across.count * plan.channels);
 }
 
-/** Gives the position of the plan's pixels, without padding. `matrix` is for `toRgb`, when the planes are YUV. */
-export function resample(space: Workspace, plan: Plan, planes: Plane[], matrix?: Int16Array): number {
+/** Gives the position of the plan's pixels, without padding. */
+export function resample(space: Workspace, plan: Plan, planes: Plane[]): number {
   const { across, down, channels, filter } = plan;
   taps ??= new Taps();
   const columns: Records[] = [];
@@ -75,11 +75,9 @@ export function resample(space: Workspace, plan: Plan, planes: Plane[], matrix?:
   const blended = space.reserve(STRIP * widest);
   const turned = space.reserve(STRIP * widest);
   const joined = space.reserve(STRIP * step);
-  const matrixAt = space.reserve(12);
   const result = space.reserve((down.count + STRIP) * step);
   // Room for the second row of a pair that starts on a plane's last row.
   space.reserve(planes[0].rowStep);
-  if (matrix) new Int16Array(space.bytes.buffer, matrixAt).set(matrix);
 
   const { kernels } = space;
   for (let top = 0; top < down.count; top += STRIP) {
@@ -98,7 +96,6 @@ export function resample(space: Workspace, plan: Plan, planes: Plane[], matrix?:
         to += STRIP;
       }
     }
-    if (matrix) kernels.toRgb(joined, STRIP, across.count, matrixAt);
     kernels.transpose(joined, STRIP, result + top * step, step, height, across.count * channels);
   }
   return result;

@@ -1,7 +1,7 @@
 // Makes an image file smaller, for packing. Not part of `shardfeed/image`.
 import { checkInteger } from '../../base/check.ts';
 import type { NDArray } from '../../base/ndarray.ts';
-import { type Context, traitsOf } from '../../base/op.ts';
+import { traitsOf } from '../../base/op.ts';
 import { encodeWithCanvas } from './codecs/canvas.ts';
 import { readHeader } from './codecs/containers.ts';
 import { decodePng } from './codecs/png.ts';
@@ -19,9 +19,6 @@ export interface ShrinkOptions extends FilterOptions {
   /** Of JPEG, from 1 to 100. Default 90. */
   quality?: number;
 }
-
-/** Neither decoding nor resizing draws a random number. */
-const NO_CONTEXT = {} as Context;
 
 /**
  * Gives an upright file whose shorter side is `size`, or the file itself if it is no larger. A PNG stays a PNG of the
@@ -41,13 +38,13 @@ export async function shrinkImage(
     // Indices, a few levels and a transparent colour all lose their meaning when they are mixed.
     const labels = png.palette || png.transparency || png.depth < 8;
     const shrink = resize(size, { filter: labels ? 'nearest' : filter });
-    return encodePng({ ...png, image: shrink(upright(png.image, png.orientation) as typeof png.image, NO_CONTEXT) });
+    return encodePng({ ...png, image: shrink(upright(png.image, png.orientation) as typeof png.image) });
   }
   const { width, height, channels } = readHeader(type, bytes);
   if (Math.min(width, height) <= size) return bytes;
   const decode = decodeImage({ mode: channels === 4 ? 'rgba' : 'rgb' });
   const fused = traitsOf(decode)?.fuse?.(resize(size, { filter })) as typeof decode;
-  const image = await fused(bytes, NO_CONTEXT);
+  const image = await fused(bytes);
   if (channels === 4 && image.data.some((value, i) => i % 4 === 3 && value < 255))
     return encodePng({ image, depth: 8 });
   const encode = typeof OffscreenCanvas === 'undefined' ? encodeWithSharp : encodeWithCanvas;

@@ -1,6 +1,6 @@
 // Affine changes that keep an image's size, sampled as Pillow's `transform` samples them.
 import { isFloat, type NDArray } from '../../base/ndarray.ts';
-import { builtin, type Context, type OpContext, type Traits } from '../../base/op.ts';
+import { builtin, type Context, NO_CONTEXT, type OpContext, type Traits } from '../../base/op.ts';
 import { allocate, channelsOf, checkImage, fitTo, numbersOf } from './arrays.ts';
 import type { ImageOp } from './pass.ts';
 import type { Filter } from './plan.ts';
@@ -96,7 +96,7 @@ export function warp(image: NDArray, { matrix, filter, fill }: Warp, ctx: OpCont
 
 /** The operation that warps each image as `draw` says. */
 export function warpOp(traits: Traits, draw: DrawWarp): ImageOp {
-  const op = builtin(traits, (image: NDArray, ctx: OpContext) => {
+  const op = builtin(traits, (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
     checkImage(traits.name, image);
     return warp(image, draw(ctx, image.shape[0], image.shape[1]), ctx);
   });

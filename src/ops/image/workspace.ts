@@ -1,8 +1,8 @@
 // Recycled scratch memory with the kernels that work on it. Each image in flight has a workspace of its own.
 import { ShardfeedError } from '../../base/errors.ts';
-import { KERNELS_BASE64 } from './kernels.generated.ts';
 import type { Kernels } from './kernels.ts';
 import { scalarKernels } from './scalar.ts';
+import { KERNELS_BASE64 } from './wasm/kernels.generated.ts';
 
 const PAGE = 2 ** 16;
 /** Kernels address memory with signed 32-bit numbers. */
@@ -10,23 +10,30 @@ const MAX_BYTES = 2 ** 31 - PAGE;
 /** WebAssembly memory never shrinks, so a workspace that one huge image blew up is dropped. */
 const KEEP_BYTES = 2 ** 27;
 
-/** The compiler folds constants into addresses on the assumption that this much of the memory is never used. */
-const UNUSED = 1024;
+/** The start of the memory is never reserved. A decoder keeps its tables there while it runs. */
+const UNUSED = 2 * PAGE;
 
+/** One file of `assembly/`. Each is compiled when it is first used, and is only in the bundles that use it. */
+export interface Program<K> {
+  base64: string;
+  /** The same kernels in JavaScript. Without a twin, ask `compiles` first. */
+  twin?(buffer: ArrayBuffer): K;
+  compiled?: WebAssembly.Module | null;
+}
+
+const KERNELS: Program<Kernels> = { base64: KERNELS_BASE64, twin: scalarKernels };
 const idle: Workspace[] = [];
-let compiled: WebAssembly.Module | null | undefined;
 
-function instantiate(): WebAssembly.Exports | undefined {
-  try {
-    if (compiled === undefined) {
-      compiled = new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (char) => char.charCodeAt(0)));
+export function compiles(program: Program<unknown>): boolean {
+  if (program.compiled === undefined) {
+    try {
+      program.compiled = new WebAssembly.Module(Uint8Array.from(atob(program.base64), (char) => char.charCodeAt(0)));
+    } catch {
+      // A Content-Security-Policy without 'wasm-unsafe-eval', or an engine without SIMD.
+      program.compiled = null;
     }
-    return compiled ? new WebAssembly.Instance(compiled).exports : undefined;
-  } catch {
-    // A Content-Security-Policy without 'wasm-unsafe-eval', or an engine without SIMD.
-    compiled = null;
-    return undefined;
   }
+  return program.compiled !== null;
 }
 
 export function roundUp16(size: number): number {
@@ -34,20 +41,31 @@ export function roundUp16(size: number): number {
 }
 
 export class Workspace {
-  kernels!: Kernels;
   /** Replaced when `reserve` grows the memory. */
   bytes: Uint8Array<ArrayBuffer> = new Uint8Array(0);
-  private readonly memory?: WebAssembly.Memory;
+  private readonly memory = compiles(KERNELS) ? new WebAssembly.Memory({ initial: 0 }) : undefined;
+  private readonly loaded = new Map<Program<unknown>, unknown>();
   private floats = new Float32Array(0);
   private used = UNUSED;
   private lastView?: Uint8Array | Float32Array;
   private lastViewAt = 0;
 
-  constructor() {
-    const exports = instantiate();
-    if (!exports) return;
-    this.kernels = exports as unknown as Kernels;
-    this.memory = exports.memory as WebAssembly.Memory;
+  get kernels(): Kernels {
+    return this.kernelsOf(KERNELS);
+  }
+
+  /** Good until the next `reserve`. */
+  kernelsOf<K>(program: Program<K>): K {
+    let kernels = this.loaded.get(program);
+    if (!kernels) {
+      const { memory } = this;
+      kernels =
+        memory && compiles(program)
+          ? new WebAssembly.Instance(program.compiled as WebAssembly.Module, { env: { memory } }).exports
+          : program.twin?.(this.bytes.buffer);
+      this.loaded.set(program, kernels);
+    }
+    return kernels as K;
   }
 
   /** The position of `size` more bytes, followed by 16 that a vector may run into. Earlier contents stay. */
@@ -91,7 +109,7 @@ export class Workspace {
       const old = this.bytes;
       this.bytes = new Uint8Array(size);
       this.bytes.set(old);
-      this.kernels = scalarKernels(this.bytes.buffer);
+      this.loaded.clear();
     }
     this.floats = new Float32Array(this.bytes.buffer);
   }

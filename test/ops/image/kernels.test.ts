@@ -18,25 +18,27 @@ async function work() {
   const { takeWorkspace } = await import('../../../src/ops/image/workspace.ts');
   const { Plan } = await import('../../../src/ops/image/plan.ts');
   const { renderPlanes } = await import('../../../src/ops/image/render-bytes.ts');
+  const { coloursOf } = await import('../../../src/ops/image/codecs/yuv.ts');
   const random = draws(3);
   const images = [];
   let native = false;
   for (let run = 0; run < 200; run++) {
     const [height, width] = [2 + 2 * below(random, 30), 2 + 2 * below(random, 30)];
     const space = takeWorkspace();
-    const planes = [1, 0.5, 0.5].map((density) => {
-      const size = height * width * density ** 2;
+    const chroma = [run & 8 ? 1 : 0.5, run & 16 ? 1 : 0.5];
+    const planes = [[1, 1], chroma, chroma].map(([densityX, densityY]) => {
+      const size = height * width * densityX * densityY;
       const at = space.reserve(size);
       for (let i = 0; i < size; i++) space.bytes[at + i] = below(random, 256);
-      return { at, rowStep: width * density, pixelStep: 1, picks: [0], densityX: density, densityY: density };
+      return { at, rowStep: width * densityX, pixelStep: 1, picks: [0], densityX, densityY };
     });
     const plan = new Plan().upright(height, width, 3, 1 + (run % 8));
     plan.filter = ['nearest', 'bilinear', 'bicubic'][run % 3];
     for (const axis of [plan.x, plan.y]) axis.resize(1 + below(random, 70));
     plan.x.crop(below(random, 9) - 4, 30);
     plan.channelsFirst = run % 5 === 0;
-    const matrix = Int16Array.of(16 * (run % 2), 9539, 13075, -3209, -6660, 16525);
-    images.push(renderPlanes(space, plan, planes, context(), matrix));
+    const colours = coloursOf(space, { planes, fullRange: run % 2 === 0 }, { x: 0, y: 0, width, height });
+    images.push(renderPlanes(space, plan, colours, context()));
     native = `${space.kernels.blend}`.includes('[native code]');
     space.release();
   }

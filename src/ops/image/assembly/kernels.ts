@@ -59,27 +59,6 @@ export function transpose(from: i32, fromStep: i32, to: i32, toStep: i32, bytes:
   }
 }
 
-export function toRgb(at: i32, bytes: i32, rows: i32, matrix: i32): void {
-  const black = v128.load16_splat(matrix);
-  const gain = v128.load16_splat(matrix, 2);
-  const redV = v128.load16_splat(matrix, 4);
-  const greenU = v128.load16_splat(matrix, 6);
-  const greenV = v128.load16_splat(matrix, 8);
-  const blueU = v128.load16_splat(matrix, 10);
-  const grey = i16x8.splat(128);
-  const half = i16x8.splat(16);
-  for (let row = 0; row < rows; row++, at += 2 * bytes) {
-    for (const end = at + bytes; at < end; at += 8) {
-      const y = i16x8.add(i16x8.q15mulr_sat_s(centred(at, black), gain), half);
-      const u = centred(at + bytes, grey);
-      const v = centred(at + 2 * bytes, grey);
-      storeLevels(at, i16x8.add(y, i16x8.q15mulr_sat_s(v, redV)));
-      storeLevels(at + bytes, i16x8.add(y, i16x8.add(i16x8.q15mulr_sat_s(u, greenU), i16x8.q15mulr_sat_s(v, greenV))));
-      storeLevels(at + 2 * bytes, i16x8.add(y, i16x8.q15mulr_sat_s(u, blueU)));
-    }
-  }
-}
-
 export function place(
   from: i32,
   fromStep: i32,
@@ -167,15 +146,4 @@ function storeFour(to: i32, step: i32, even: v128, odd: v128): void {
   v128.store64_lane(to + step, low, 1);
   v128.store64_lane(to + 2 * step, high, 0);
   v128.store64_lane(to + 3 * step, high, 1);
-}
-
-/** Eight bytes less `zero`, with 7 fractional bits. */
-function centred(at: i32, zero: v128): v128 {
-  return i16x8.shl(i16x8.sub(v128.load8x8_u(at), zero), 7);
-}
-
-/** Eight values with 5 fractional bits, as bytes. */
-function storeLevels(to: i32, levels: v128): void {
-  const whole = i16x8.shr_s(levels, 5);
-  v128.store64_lane(to, i8x16.narrow_i16x8_u(whole, whole), 0);
 }

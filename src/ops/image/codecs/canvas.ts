@@ -39,7 +39,7 @@ export async function decodeBitmap(bytes: Uint8Array, { type }: Header): Promise
     copy(space, rect, channels) {
       const at = space.reserve(4 * rect.width * rect.height);
       readPixels(bitmap, rect, space.bytes.subarray(at));
-      return { planes: [planeOf(at, rect, 4 * rect.width, 4, RGBA, channels)] };
+      return [planeOf(at, rect, 4 * rect.width, 4, RGBA, channels)];
     },
     close: () => bitmap.close(),
   };

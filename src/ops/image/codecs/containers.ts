@@ -1,47 +1,10 @@
 // The headers of the formats whose pixels the platform decodes.
 
 import { viewOf } from '../../../base/compression/cursor.ts';
-import { ShardfeedError } from '../../../base/errors.ts';
 import { checkDimensions, damaged, type Header, hasText, type ImageType, orientationIn } from './header.ts';
+import { readJpegHeader } from './jpeg-header.ts';
 
 type Read = (bytes: Uint8Array, view: DataView, header: Header) => void;
-
-const COMMENT = 0xfe;
-
-const jpeg: Read = (bytes, view, header) => {
-  let at = 2;
-  let exifSeen = false;
-  for (;;) {
-    // Decoders pass over stray bytes between segments, and files in use have them.
-    while (view.getUint8(at) !== 0xff || bytes[at + 1] === 0xff || bytes[at + 1] === 0) at++;
-    const marker = view.getUint8(at + 1);
-    if (marker === 0xda) break;
-    const bare = marker === 1 || (marker >= 0xd0 && marker <= 0xd9);
-    const end = at + 2 + (bare ? 0 : view.getUint16(at + 2));
-    if (marker === 0xe1 && hasText(bytes, at + 4, 'Exif\0')) {
-      const orientation = orientationIn(bytes.subarray(at + 4, end));
-      if (!exifSeen) header.orientation = orientation;
-      if (orientation !== 1) header.patches.push([at + 1, COMMENT]);
-      exifSeen = true;
-    } else if (marker === 0xe2) {
-      header.patches.push([at + 1, COMMENT]);
-    } else if (marker >> 4 === 0xc && (marker & 3 || marker === 0xc0) && header.width === 0) {
-      if (marker > 0xc2 || view.getUint8(at + 4) !== 8) {
-        const message = 'The JPEG image is lossless, arithmetic-coded or 12-bit, which browsers cannot decode.';
-        throw new ShardfeedError('format', `${message} Convert it to PNG.`);
-      }
-      header.height = view.getUint16(at + 5);
-      header.width = view.getUint16(at + 7);
-      header.channels = view.getUint8(at + 9) === 1 ? 1 : 3;
-      header.inks = bytes[at + 9] === 4;
-    }
-    at = end;
-  }
-  // Firefox and WebKit would fill the rest of a cut-off photo with grey, and say nothing.
-  let last = bytes.lastIndexOf(0xd9);
-  while (last > at && bytes[last - 1] !== 0xff) last = bytes.lastIndexOf(0xd9, last - 1);
-  if (last <= at) throw damaged('jpeg', 'it is cut off', bytes.length);
-};
 
 const webp: Read = (bytes, view, header) => {
   const end = 8 + view.getUint32(4, true);
@@ -103,7 +66,7 @@ const avif: Read = (bytes, view, header) => {
   walk(0, bytes.length, ['meta', 'iprp', 'ipco', 'ispe']);
 };
 
-const READERS = { jpeg, webp, gif, bmp, avif };
+const READERS = { jpeg: readJpegHeader, webp, gif, bmp, avif };
 
 export function readHeader(type: Exclude<ImageType, 'png'>, bytes: Uint8Array): Header {
   const header: Header = { type, width: 0, height: 0, channels: 3, orientation: 1, patches: [] };

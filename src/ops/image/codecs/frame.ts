@@ -1,4 +1,4 @@
-// What the three photo decoders have in common: ImageDecoder, the canvas and sharp.
+// What the photo decoders have in common: our own for JPEG, ImageDecoder, the canvas and sharp.
 import type { Plane } from '../resample.ts';
 import type { Workspace } from '../workspace.ts';
 
@@ -9,18 +9,12 @@ export interface Rect {
   height: number;
 }
 
-/** Planes in a workspace. The densities are relative to the frame, and `matrix` is there when they are YUV. */
-export interface Pixels {
-  planes: Plane[];
-  matrix?: Int16Array;
-}
-
 /** A decoded picture that is still in its decoder's memory. */
 export interface Frame {
   width: number;
   height: number;
   /** Copies in at least `rect`, whose corner is at even coordinates, as 1, 3 or 4 channels. */
-  copy(space: Workspace, rect: Rect, channels: number): Pixels | Promise<Pixels>;
+  copy(space: Workspace, rect: Rect, channels: number): Plane[] | Promise<Plane[]>;
   close(): void;
 }
 

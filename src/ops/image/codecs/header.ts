@@ -19,6 +19,28 @@ export interface Header {
   orientation: number;
   /** Bytes to overwrite, as `[offset, value]`, so that no decoder finds an orientation or a colour profile. */
   patches: [number, number][];
+  /** For a JPEG that the WebAssembly decoder takes. */
+  baseline?: BaselineScan;
+  /** For a JPEG that has zeros in place of its end marker: how many. */
+  endingZeros?: number;
+}
+
+export interface BaselineScan {
+  components: JpegComponent[];
+  /** The offset of the compressed data. */
+  start: number;
+  /** MCUs between restart markers, or 0. */
+  restartInterval: number;
+}
+
+export interface JpegComponent {
+  /** Its blocks in an MCU. */
+  across: number;
+  down: number;
+  /** The offsets of its tables in the file. */
+  quantiser: number;
+  dc: number;
+  ac: number;
 }
 
 export function damaged(type: ImageType, problem: string, offset?: number, cause?: unknown): ShardfeedError {

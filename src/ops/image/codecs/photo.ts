@@ -4,10 +4,11 @@ import type { NDArray } from '../../../base/ndarray.ts';
 import type { OpContext } from '../../../base/op.ts';
 import type { Axis, Plan } from '../plan.ts';
 import { renderPlanes } from '../render-bytes.ts';
-import { takeWorkspace } from '../workspace.ts';
+import { compiles, takeWorkspace } from '../workspace.ts';
 import { decodeBitmap } from './canvas.ts';
 import type { Frame } from './frame.ts';
 import { checkDimensions, damaged, type Header, withoutMetadata } from './header.ts';
+import { JPEG, openJpeg } from './jpeg.ts';
 import { decodeWithSharp } from './sharp.ts';
 import { decodeFrame } from './webcodecs.ts';
 
@@ -42,6 +43,7 @@ function reach(axis: Axis, density: number, size: number): [number, number] {
 }
 
 async function open(file: Uint8Array, header: Header, shrink: number): Promise<Frame> {
+  if (header.baseline && compiles(JPEG)) return openJpeg(file, header, header.baseline, shrink);
   const bytes = withoutMetadata(file, header);
   try {
     if (typeof createImageBitmap === 'undefined') return await decodeWithSharp(bytes, header);
@@ -72,12 +74,12 @@ export async function renderPhoto(
     const [densityX, densityY] = early ? densitiesOf(frame, header) : [1, 1];
     const [x, width] = reach(plan.across, densityX, frame.width);
     const [y, height] = reach(plan.down, densityY, frame.height);
-    const { planes, matrix } = await frame.copy(space, { x, y, width, height }, plan.channels);
+    const planes = await frame.copy(space, { x, y, width, height }, plan.channels);
     for (const plane of planes) {
       plane.densityX *= densityX;
       plane.densityY *= densityY;
     }
-    return renderPlanes(space, plan, planes, ctx, matrix);
+    return renderPlanes(space, plan, planes, ctx);
   } finally {
     space.release();
     frame.close();

@@ -1,33 +1,18 @@
 // Reads PNG files to the values they store, which no browser does: they apply palettes, gamma and alpha, and drop
 // bits. fast-png 8 fails on interlaced images of under 8 bits, and does not bound what it inflates.
 import { unzlibSync } from 'fflate';
-import { crc32 } from '../../../base/compression/crc.ts';
-import { join, viewOf } from '../../../base/compression/cursor.ts';
+import { join } from '../../../base/compression/cursor.ts';
 import { checkLimit } from '../../../base/limits.ts';
 import { type NDArray, zeros } from '../../../base/ndarray.ts';
-import { checkDimensions, damaged, orientationIn } from './header.ts';
+import { damaged } from './header.ts';
 import { unfilter } from './png-filters.ts';
+import { type PngHeader, readPngHeader } from './png-header.ts';
 
-export interface Png {
+export interface Png extends Pick<PngHeader, 'depth' | 'palette' | 'transparency' | 'orientation'> {
   /** `[H, W, C]` as stored: indices where there is a palette, and values of under 8 bits not scaled. */
   image: NDArray<'uint8' | 'uint16'>;
-  depth: number;
-  /** Red, green and blue for each index. */
-  palette?: Uint8Array;
-  /** The `tRNS` chunk: alpha for each index, or the one colour that is transparent. */
-  transparency?: Uint8Array;
-  orientation: number;
 }
 
-const INDEXED = 3;
-/** By colour type: the channels, then the allowed depths. */
-const KINDS: Record<number, number[] | undefined> = {
-  0: [1, 1, 2, 4, 8, 16],
-  2: [3, 8, 16],
-  3: [1, 1, 2, 4, 8],
-  4: [2, 8, 16],
-  6: [4, 8, 16],
-};
 /** For each pass of Adam7: the first column and row, and the steps between them. */
 const INTERLACED = [
   [0, 0, 8, 8],
@@ -40,24 +25,6 @@ const INTERLACED = [
 ];
 /** Deflate expands no more than this. */
 const MOST_EXPANSION = 1032;
-
-/** The chunks that decide the pixels, by name. */
-function chunksOf(bytes: Uint8Array): Record<string, Uint8Array[]> {
-  const view = viewOf(bytes);
-  const chunks: Record<string, Uint8Array[]> = { IHDR: [], PLTE: [], tRNS: [], eXIf: [], IDAT: [] };
-  for (let at = 8; ; ) {
-    const end = at + 12 > bytes.length ? Infinity : at + 8 + view.getUint32(at);
-    const name = String.fromCharCode(bytes[at + 4], bytes[at + 5], bytes[at + 6], bytes[at + 7]);
-    // A file may lack its end. If pixels are missing too, inflating finds that out.
-    if (name === 'IEND' || (end + 4 > bytes.length && name !== 'IDAT' && chunks.IDAT.length > 0)) return chunks;
-    if (end + 4 > bytes.length) throw damaged('png', 'it is cut off', bytes.length);
-    if (chunks[name] && crc32(bytes.subarray(at + 4, end)) !== view.getUint32(end)) {
-      throw damaged('png', `its ${name} chunk does not match its checksum`, at);
-    }
-    chunks[name]?.push(bytes.subarray(at + 8, end));
-    at = end + 4;
-  }
-}
 
 function inflate(parts: Uint8Array[], size: number): Uint8Array {
   const packed = join(parts);
@@ -91,32 +58,23 @@ function unpack(line: Uint8Array, png: Png, count: number, to: number, step: num
 }
 
 export function decodePng(bytes: Uint8Array): Png {
-  const { IHDR, PLTE, tRNS, eXIf, IDAT } = chunksOf(bytes);
-  if (IHDR[0]?.length !== 13) throw damaged('png', 'it has no header', 8);
-  const [width, height] = [viewOf(IHDR[0]).getUint32(0), viewOf(IHDR[0]).getUint32(4)];
-  const [depth, kind, compression, filtering, interlace] = IHDR[0].subarray(8);
-  const [channels = 0, ...depths] = KINDS[kind] ?? [];
-  if (!depths.includes(depth) || compression || filtering || interlace > 1) {
-    throw damaged('png', 'its header names no known kind of pixel', 24);
-  }
-  if (kind === INDEXED && !PLTE[0]) throw damaged('png', 'its palette is missing');
-  checkDimensions('png', height, width);
-
-  const passes = (interlace ? INTERLACED : [[0, 0, 1, 1]]).map(([x, y, stepX, stepY]) => {
+  const { width, height, channels, depth, interlaced, palette, transparency, orientation, parts } =
+    readPngHeader(bytes);
+  const passes = (interlaced ? INTERLACED : [[0, 0, 1, 1]]).map(([x, y, stepX, stepY]) => {
     const count = Math.ceil((width - x) / stepX);
     const rows = count > 0 ? Math.max(0, Math.ceil((height - y) / stepY)) : 0;
     return { x, y, stepX, stepY, count, rows, size: Math.ceil((count * channels * depth) / 8) };
   });
   const lines = inflate(
-    IDAT,
+    parts,
     passes.reduce((sum, { rows, size }) => sum + rows * (size + 1), 0),
   );
   const png: Png = {
     image: zeros(depth === 16 ? 'uint16' : 'uint8', [height, width, channels]),
     depth,
-    palette: kind === INDEXED ? PLTE[0] : undefined,
-    transparency: tRNS[0],
-    orientation: eXIf[0] ? orientationIn(eXIf[0]) : 1,
+    palette,
+    transparency,
+    orientation,
   };
   let at = 0;
   for (const { x, y, stepX, stepY, count, rows, size } of passes) {

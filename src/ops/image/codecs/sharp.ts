@@ -51,7 +51,7 @@ export async function decodeWithSharp(bytes: Uint8Array, header: Header): Promis
     copy(space, rect, channels) {
       const at = space.reserve(rect.height * rowStep);
       space.bytes.set(data.subarray(rect.y * rowStep, (rect.y + rect.height) * rowStep), at);
-      return { planes: [planeOf(at, { ...rect, x: 0 }, rowStep, info.channels, RGBA, channels)] };
+      return [planeOf(at, { ...rect, x: 0 }, rowStep, info.channels, RGBA, channels)];
     },
     close() {},
   };

@@ -1,33 +1,28 @@
 // Decoding with ImageDecoder, whose planes are copied once: into the kernels' memory.
 
+import type { Plane } from '../resample.ts';
 import type { Workspace } from '../workspace.ts';
-import { type Frame, type Pixels, planeOf, type Rect, RGBA } from './frame.ts';
+import { type Frame, planeOf, type Rect, RGBA } from './frame.ts';
 import type { Header } from './header.ts';
+import { coloursOf } from './yuv.ts';
 
 const BGRA = [2, 1, 0, 3];
 const ORDERS: Record<string, number[] | undefined> = { RGBA, RGBX: RGBA, BGRA, BGRX: BGRA };
 /** Chroma pixels for each pixel, across and down. */
 const CHROMA: Record<string, [number, number] | undefined> = { I420: [0.5, 0.5], I422: [0.5, 1], I444: [1, 1] };
 
-/** BT.601, in the form of `Kernels.toRgb`. JPEG uses the full range of a byte, and WebP that of video. */
-function matrixFor(fullRange: boolean): Int16Array {
-  const [black, luma, chroma] = fullRange ? [0, 1, 1] : [16, 255 / 219, 255 / 224];
-  const gains = [luma, 1.402 * chroma, -0.344136 * chroma, -0.714136 * chroma, 1.772 * chroma];
-  return Int16Array.of(black, ...gains.map((gain) => Math.round(gain * 2 ** 13)));
-}
-
-async function copy(image: VideoFrame, space: Workspace, rect: Rect, channels: number): Promise<Pixels> {
+async function copy(image: VideoFrame, space: Workspace, rect: Rect, channels: number): Promise<Plane[]> {
   const size = image.allocationSize({ rect });
   const at = space.reserve(size);
   const layout = await image.copyTo(space.bytes.subarray(at, at + size), { rect });
   const order = ORDERS[image.format as string];
-  if (order) return { planes: [planeOf(at + layout[0].offset, rect, layout[0].stride, 4, order, channels)] };
+  if (order) return [planeOf(at + layout[0].offset, rect, layout[0].stride, 4, order, channels)];
   const planes = layout.map(({ offset, stride }, i) => {
     const [densityX, densityY] = i === 0 ? [1, 1] : (CHROMA[image.format as string] as number[]);
     const part = { ...rect, x: rect.x * densityX, y: rect.y * densityY };
     return { ...planeOf(at + offset, part, stride, 1, RGBA, 1), densityX, densityY };
   });
-  return { planes, matrix: matrixFor(image.colorSpace.fullRange !== false) };
+  return coloursOf(space, { planes, fullRange: image.colorSpace.fullRange !== false }, rect);
 }
 
 /** Gives nothing when the frame is in a layout that the kernels do not read. `shrink` is a wish: see the size. */

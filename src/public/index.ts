@@ -15,6 +15,8 @@ export type {
   StreamReader,
 } from '../engine/plan/source.ts';
 export type { Description } from '../engine/transport/protocol.ts';
+export { fromStore } from '../formats/store/source.ts';
+export { openStore, type RawSample, type Store } from '../formats/store/store.ts';
 export * from '../io/cache/manage.ts';
 export type { ByteFile, FileRef, Files, RemoteFile } from '../io/types.ts';
 export { type BatchInfo, batchInfo, provenance } from '../loader/batches.ts';

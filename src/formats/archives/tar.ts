@@ -23,6 +23,9 @@ export interface TarRange {
   start?: number;
   /** Whether the bytes are a run of members from the middle, so that no end blocks follow. Default false. */
   partial?: boolean;
+  /** Hears of each link. A hard one's target is from the top of the archive, a symbolic one's from its folder. */
+  onLink?(path: string, target: string, hard: boolean): void;
+  onFolder?(path: string): void;
 }
 
 const BLOCK = 512;
@@ -121,12 +124,16 @@ export async function* tarMembers(pieces: Pieces, file: string, range: TarRange 
       // A global header (g) holds comments and owners; a path or size for all members would make no archive.
       if (type === 'x') readPax(await read(size), overrides, file, offset);
       else if (type === 'L') overrides.set('path', textOf(await read(size)));
+      else if (type === 'K') overrides.set('linkpath', textOf(await read(size)));
       else if (!describesNext) {
         const path = overrides.get('path') || pathOf(header);
         if (type === 'S' || overrides.has('GNU.sparse.major') || overrides.has('GNU.sparse.size')) {
           throw formatError(file, `"${path}" is stored as a sparse file. Make the tar without --sparse.`, at);
         }
-        if ((type === '0' || type === '7') && !path.endsWith('/')) {
+        if (type === '1' || type === '2') {
+          range.onLink?.(path, overrides.get('linkpath') || textOf(header.subarray(157, 257)), type === '1');
+        } else if (type === '5' || path.endsWith('/')) range.onFolder?.(path);
+        else if (type === '0' || type === '7') {
           yield { path, size, start, offset, end, read: () => read(size), stream: () => stream(size) };
         }
         overrides.clear();

@@ -2,11 +2,12 @@
 
 import { expanded, gather } from '../../base/compression/codec.ts';
 import { crc32 } from '../../base/compression/crc.ts';
-import { Cursor, type Pieces, viewOf } from '../../base/compression/cursor.ts';
+import { type Pieces, viewOf } from '../../base/compression/cursor.ts';
 import { inflate } from '../../base/compression/deflate.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit, type LIMITS } from '../../base/limits.ts';
 import type { ByteFile } from '../../io/types.ts';
+import { sliceOf } from './slice.ts';
 
 /** A file in an archive, as plain data. */
 export interface ZipEntry {
@@ -17,6 +18,8 @@ export interface ZipEntry {
   method: number;
   encrypted: boolean;
   crc: number;
+  /** Whether it is a symbolic link, whose content is its target. */
+  link?: true;
   /** Bytes `[start, end)` of the archive hold the member's own header and its content. */
   start: number;
   end: number;
@@ -79,8 +82,8 @@ async function findDirectory(file: ByteFile): Promise<{ start: number; size: num
   return { start, size, count };
 }
 
-/** The files of an archive, in the order in which they lie. Folders are left out. */
-export async function zipEntries(file: ByteFile): Promise<ZipEntry[]> {
+/** The files, links and folders of an archive, in the order in which they lie. A folder's path ends in a slash. */
+export async function zipDirectory(file: ByteFile): Promise<ZipEntry[]> {
   const directory = await findDirectory(file);
   const bytes = await file.read(directory.start, directory.start + directory.size);
   const view = viewOf(bytes);
@@ -107,6 +110,8 @@ export async function zipEntries(file: ByteFile): Promise<ZipEntry[]> {
     const encrypted = (bytes[at + 8] & 1) === 1;
     const path = nameOf(bytes.subarray(at + CENTRAL_BYTES, extras)).replaceAll('\\', '/');
     entries.push({ path, size, compressedSize, method, encrypted, crc: view.getUint32(at + 16, true), start, end: 0 });
+    // Unix and macOS keep the file's mode in the upper half of its attributes.
+    if ([3, 19].includes(bytes[at + 5]) && bytes[at + 41] >> 4 === 0xa) entries[entries.length - 1].link = true;
     at = extrasEnd + view.getUint16(at + 32, true);
   }
   // Writers without zip64 let the count wrap around, or stop it at its largest value.
@@ -123,7 +128,12 @@ export async function zipEntries(file: ByteFile): Promise<ZipEntry[]> {
     // Members that overlap are how a small archive claims a huge content.
     if (entry.start + LOCAL_BYTES + entry.compressedSize > entry.end) throw broken(file.name, 'directory', entry.start);
   });
-  return entries.filter(({ path }) => !path.endsWith('/'));
+  return entries;
+}
+
+/** The files of an archive, in the order in which they lie. */
+export async function zipEntries(file: ByteFile): Promise<ZipEntry[]> {
+  return (await zipDirectory(file)).filter(({ path }) => !path.endsWith('/'));
 }
 
 /** The length of a member's own header, which `head` begins with. */
@@ -173,20 +183,6 @@ export async function readZipMember(file: ByteFile, entry: ZipEntry): Promise<Ui
 /** A member as a file. A stored one is read by range, unchecked; a deflated one is inflated once for `read`. */
 export async function openZipMember(file: ByteFile, entry: ZipEntry): Promise<ByteFile> {
   const first = entry.start + headerLength(await file.read(entry.start, entry.start + LOCAL_BYTES), entry, file.name);
-  const size = entry.compressedSize;
-  const stored: ByteFile = {
-    name: `${file.name}/${entry.path}`,
-    version: () => file.version(),
-    size: async () => size,
-    read: (start = 0, end = size) => file.read(first + Math.min(start, size), first + Math.min(end, size)),
-    async *stream(start = 0) {
-      const cursor = new Cursor(file.stream(first + start));
-      try {
-        yield* cursor.stream(size - start);
-      } finally {
-        await cursor.close();
-      }
-    },
-  };
+  const stored = sliceOf(file, `${file.name}/${entry.path}`, first, entry.compressedSize);
   return isStored(entry) ? stored : expanded(stored, (pieces, name) => checked(pieces, entry, name));
 }

@@ -1,33 +1,34 @@
-// Finds, from paths alone, the folder that holds the classes and the class of each file.
-import { ShardfeedError } from '../../base/errors.ts';
-import { listed } from '../common/field-choice.ts';
-import { isJunk } from './entries.ts';
+// Finds, from paths alone, the folder that holds the classes, the class of each file, and the numbers of the classes.
+import { optionError } from '../../base/check.ts';
+import { type FileKind, isJunk, KINDS, nameOf, wordsOf } from './paths.ts';
+import { roleOf } from './splits.ts';
 
-export type FileKind = 'image' | 'text' | 'audio';
+/** The folders of a detection or segmentation dataset. */
+const IMAGE_FOLDER = /^(images?|imgs?|jpegimages|imgdir|leftimg8bit|photos?|frames?|inputs?)$/;
+const MASK_FOLDER =
+  /^(masks?|labels?|annotations?|anndir|gt|gtfine|groundtruths?|seg|segmentations?(class|masks?)?|trimaps?|targets?)$/;
 
-export const KINDS: Record<FileKind, RegExp> = {
-  image: /\.(jpe?g|jfif|png|webp|avif|gif|bmp)$/i,
-  audio: /\.(wav|flac|mp3|ogg|opus|m4a)$/i,
-  text: /\.(txt|text|md)$/i,
-};
-
-const SPLIT = /^(train(ing)?|val(id(ation)?)?|test(ing)?|dev|eval)$/i;
-
-const refusal = (problem: string) => new ShardfeedError('option', `classFolders: ${problem}`);
-const hasJunkName = (path: string) => isJunk(path.slice(path.lastIndexOf('/') + 1));
+const isNamed = (pattern: RegExp) => (name: string) =>
+  pattern.test(
+    wordsOf(name)
+      .filter((word) => !roleOf(word))
+      .join(''),
+  );
+export const isImageFolder = isNamed(IMAGE_FOLDER);
+export const isMaskFolder = isNamed(MASK_FOLDER);
 
 /**
  * Images if there are any, as captions and labels often lie beside them, unless they are far fewer than another
  * kind: a corpus of text may come with a logo.
  */
-export function commonKind(paths: string[]): FileKind {
+export function commonKind(paths: readonly string[]): FileKind {
   const kinds = Object.keys(KINDS) as FileKind[];
-  const counts = kinds.map((kind) => paths.filter((path) => KINDS[kind].test(path) && !hasJunkName(path)).length);
+  const counts = kinds.map((kind) => paths.filter((path) => KINDS[kind].test(path) && !isJunk(nameOf(path))).length);
   return kinds[counts.findIndex((count) => 2 * count >= Math.max(...counts))];
 }
 
 /** The part of `path` after the folder `root`, which may lie at any depth. */
-function below(path: string, root: string): string | undefined {
+export function below(path: string, root: string): string | undefined {
   const at = `/${path}`.indexOf(`/${root}/`);
   return at < 0 ? undefined : path.slice(at + root.length + 1);
 }
@@ -36,31 +37,55 @@ const foldersOf = (paths: (string | undefined)[]) =>
   new Set(paths.flatMap((path) => (path?.includes('/') ? [path.slice(0, path.indexOf('/'))] : [])));
 
 /** Each path from its class folder on, or undefined for a file that lies in none. */
-export function classPaths(paths: string[], root?: string): (string | undefined)[] {
+export function classPaths(paths: readonly string[], root?: string): (string | undefined)[] {
   let rest = paths.map((path) => (root ? below(path, root) : path));
   const inner = (path?: string) => (path?.includes('/') ? path.slice(path.indexOf('/') + 1) : undefined);
-  if (root && rest.every((path) => path === undefined)) {
-    throw refusal(`no file lies in a folder "${root}". The first path is "${paths[0]}". Correct the root option.`);
-  }
   for (;;) {
     const folders = [...foldersOf(rest)];
     const visible = folders.filter((name) => !isJunk(name));
     // A hidden folder is passed through only if it is the only way, as in /home/me/.cache/.
-    const ways = visible.length > 0 ? visible : folders;
-    rest = rest.map((path) =>
-      path?.includes('/') && ways.includes(path.slice(0, path.indexOf('/'))) ? path : undefined,
-    );
-    if (root || ways.length !== 1 || foldersOf(rest.map(inner)).size === 0) break;
+    const ways = new Set(visible.length > 0 ? visible : folders);
+    rest = rest.map((path) => (path?.includes('/') && ways.has(path.slice(0, path.indexOf('/'))) ? path : undefined));
+    if (root || ways.size !== 1 || foldersOf(rest.map(inner)).size === 0) break;
     rest = rest.map(inner);
   }
-  rest = rest.map((path) => (path === undefined || isJunk(path) ? undefined : path));
-  const folders = [...foldersOf(rest)].sort();
-  if (folders.length === 0) {
-    throw refusal(`no file lies in a folder of its class, as in cat/1.jpg. The first path is "${paths[0]}".`);
+  return rest.map((path) => (path === undefined || isJunk(path) ? undefined : path));
+}
+
+/** macOS stores an accent as a character of its own. */
+export const classOf = (path: string): string => path.slice(0, path.indexOf('/')).normalize();
+
+/** The sorted classes of `files`, whose `classPaths` are `within`, with the empty folders that lie beside theirs. */
+export function classNames(
+  files: readonly string[],
+  within: readonly (string | undefined)[],
+  emptyFolders: readonly string[],
+): string[] {
+  const [names, roots] = [new Set<string>(), new Set<string>()];
+  within.forEach((path, i) => {
+    if (path === undefined) return;
+    names.add(classOf(path));
+    roots.add(files[i].slice(0, -path.length));
+  });
+  for (const folder of emptyFolders) {
+    const name = nameOf(folder.slice(0, -1));
+    if (name && !isJunk(name) && roots.has(folder.slice(0, -name.length - 1))) names.add(name.normalize());
   }
-  if (!root && folders.filter((name) => SPLIT.test(name)).length > 1 && foldersOf(rest.map(inner)).size > 0) {
-    const example = folders.find((name) => /^train/i.test(name)) ?? folders[0];
-    throw refusal(`the folders ${listed(folders)} are splits, not classes. Choose one with { root: '${example}' }.`);
+  return [...names].sort();
+}
+
+/** One list for all splits: the classes of the training split in their order, then those that only others have. */
+export function sharedClasses(bySplit: ReadonlyMap<string | undefined, readonly string[]>): string[] {
+  const splits = [...bySplit.keys()].sort();
+  const first = bySplit.get(splits.find((name) => name && roleOf(name) === 'train') ?? splits[0]) ?? [];
+  const isTrained = splits.some((name) => name && roleOf(name) === 'train');
+  const all = [...bySplit.values()].flat().sort();
+  return [...new Set(isTrained || splits.length === 1 ? [...first, ...all] : all)];
+}
+
+export function checkClasses(reader: string, classes: unknown): void {
+  const isNames = Array.isArray(classes) && classes.every((name) => typeof name === 'string');
+  if (classes !== undefined && !(isNames && new Set(classes).size === classes.length)) {
+    throw optionError(`${reader}: classes`, 'a list of different names', classes);
   }
-  return rest;
 }

@@ -1,8 +1,9 @@
 // The files of a drop, with the paths that a `File` alone does not keep.
-import { mapLimited } from '../common/limited.ts';
-import { byPath, isJunk } from './entries.ts';
+import { mapLimited } from '../../base/concurrency.ts';
+import { withGaps } from './listing.ts';
+import { byPath, isJunk } from './paths.ts';
 
-async function filesBelow(entry: FileSystemEntry): Promise<File[]> {
+async function filesBelow(entry: FileSystemEntry, emptyFolders: string[]): Promise<File[]> {
   if (isJunk(entry.name)) return [];
   if (entry.isFile) {
     const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
@@ -13,9 +14,12 @@ async function filesBelow(entry: FileSystemEntry): Promise<File[]> {
   // Each call gives some of the entries, in Chromium a hundred.
   for (;;) {
     const some = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
-    if (some.length === 0) return (await mapLimited(children, filesBelow)).flat();
-    children.push(...some);
+    if (some.length === 0) break;
+    for (const child of some) children.push(child);
   }
+  const files = (await mapLimited(children, (child) => filesBelow(child, emptyFolders))).flat();
+  if (files.length === 0) emptyFolders.push(`${entry.fullPath.slice(1)}/`);
+  return files;
 }
 
 /**
@@ -23,10 +27,12 @@ async function filesBelow(entry: FileSystemEntry): Promise<File[]> {
  * page before the handler returns, and pass the result to any reader, or to the workers as `args`.
  */
 export async function droppedFiles(transfer: DataTransfer): Promise<File[]> {
+  const emptyFolders: string[] = [];
   const found = Array.from(transfer.items, (item) => {
     const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
     // A file that a script put there may have no entry, or one that cannot be read.
-    return entry?.isDirectory ? filesBelow(entry) : file ? [file] : [];
+    return entry?.isDirectory ? filesBelow(entry, emptyFolders) : file ? [file] : [];
   });
-  return (await Promise.all(found)).flat().sort((a, b) => byPath({ path: a.name }, { path: b.name }));
+  const files = (await Promise.all(found)).flat().sort((a, b) => byPath({ path: a.name }, { path: b.name }));
+  return withGaps(files, { emptyFolders });
 }

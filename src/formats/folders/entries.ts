@@ -1,32 +1,24 @@
-// The files behind a list, a directory handle or an archive, each with its path.
-
+// The files of a folder or an archive, opened.
 import { decompressed } from '../../base/compression/codec.ts';
 import { CODECS } from '../../base/compression/codecs.ts';
-import { formatError, ShardfeedError } from '../../base/errors.ts';
-import { digest } from '../../base/random/hash.ts';
-import { isRecord } from '../../base/values.ts';
+import { Cursor } from '../../base/compression/cursor.ts';
+import { mapLimited } from '../../base/concurrency.ts';
+import { formatError } from '../../base/errors.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
-import { checkFile, expandFiles, identityOf, nameOfBlob } from '../../io/files.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
+import { followLinks, type Link } from '../archives/links.ts';
+import { sliceOf } from '../archives/slice.ts';
 import { isTarHeader, tarMembers } from '../archives/tar.ts';
-import { isZip, type ZipEntry, zipEntries } from '../archives/zip.ts';
-import { mapLimited } from '../common/limited.ts';
-
-/** A file with the path that it has in a folder. */
-export interface FileAtPath {
-  path: string;
-  file: FileRef;
-}
-
-type FolderItem = FileRef | FileAtPath | FileSystemDirectoryHandle;
-
-/** URLs, `File`s, directory handles, or a list of any of them. */
-export type Folder = FolderItem | readonly FolderItem[] | FileList;
+import { isZip, openZipMember, readZipMember, type ZipEntry, zipDirectory } from '../archives/zip.ts';
+import { type Gaps, type Items, listItems } from './listing.ts';
+import { byPath, folderOf, isJunk, kindOf, nameOf } from './paths.ts';
 
 export interface Entry {
   path: string;
   /** The file itself, or the archive that holds it. */
   file: ByteFile;
+  /** What `file` was opened from. Absent in an archive. */
+  ref?: FileRef;
   /** Unknown for a URL. */
   size?: number;
   /** The bytes of the archive that hold it. */
@@ -34,91 +26,94 @@ export interface Entry {
   zip?: ZipEntry;
 }
 
-const JUNK = /(^|\/)(\.[^/.][^/]*|__MACOSX|Thumbs\.db|ehthumbs\.db|desktop\.ini|@eaDir)(\/|$)/i;
-
-/** Whether a path is hidden, or is what a file manager leaves behind. */
-export const isJunk = (path: string): boolean => JUNK.test(path);
-export const byPath = (a: { path: string }, b: { path: string }): number => (a.path < b.path ? -1 : +(a.path > b.path));
-
-const isDirectory = (item: unknown): item is FileSystemDirectoryHandle =>
-  (item as FileSystemHandle | undefined)?.kind === 'directory';
-
-const hasPath = (item: unknown): item is FileAtPath => isRecord(item) && typeof item.path === 'string';
-
-function pathOf(file: FileRef): string {
-  if (file instanceof Blob) return nameOfBlob(file);
-  const path = identityOf(file).replaceAll('\\', '/');
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
+export interface Contents extends Required<Gaps> {
+  entries: Entry[];
 }
 
-export type Items = (FileAtPath | FileSystemDirectoryHandle)[];
+type Context = Pick<SourceContext, 'open'>;
 
-/** Checks a reader's argument, without reading anything. */
-export function itemsOf(folder: Folder): Items {
-  const isList = Array.isArray(folder) || (typeof FileList === 'function' && folder instanceof FileList);
-  const items = isList ? Array.from(folder as FolderItem[]) : [folder as FolderItem];
-  // An empty list gets the error that every reader gives.
-  if (items.length === 0) expandFiles([]);
-  return items.flatMap((item): Items => {
-    if (isDirectory(item)) return [item];
-    if (hasPath(item)) {
-      checkFile(item.file);
-      return [item];
-    }
-    return expandFiles(item).map((file) => {
-      const path = pathOf(file);
-      if (!path.endsWith('/')) return { path, file };
-      throw new ShardfeedError(
-        'option',
-        `${path} is a folder, which cannot be listed. Give its files, or a zip of it.`,
-      );
-    });
-  });
-}
-
-export const identityOfItems = (items: Items): string =>
-  digest(items.map((item) => (isDirectory(item) ? item.name : item.path)).join('\n'));
-
-async function walk(folder: FileSystemDirectoryHandle, prefix: string): Promise<FileAtPath[]> {
-  const handles: (FileSystemDirectoryHandle | FileSystemFileHandle)[] = [];
-  for await (const handle of folder.values()) if (!isJunk(handle.name)) handles.push(handle);
-  const found = await mapLimited(handles, async (handle) => {
-    const path = prefix + handle.name;
-    // Named by its path, so that errors tell the many 001.jpg apart.
-    const named = (file: File) => new File([file], path, { lastModified: file.lastModified });
-    return isDirectory(handle) ? walk(handle, `${path}/`) : [{ path, file: named(await handle.getFile()) }];
-  });
-  return found.flat().sort(byPath);
-}
+export const ARCHIVE = /\.(zip|tar|tgz|tar\.(gz|bz2|zstd?|xz))$/i;
+/** No system allows a longer path. */
+const MOST_LINK_BYTES = 4096;
 
 /** The files as they are given. */
-export async function looseEntries(ctx: SourceContext, items: Items): Promise<Entry[]> {
-  const files = await mapLimited(items, async (item) => (isDirectory(item) ? walk(item, `${item.name}/`) : [item]));
-  return files.flat().map(({ path, file }) => ({
+export async function looseContents(ctx: Context, items: Items): Promise<Contents> {
+  const { files, ...gaps } = await listItems(items);
+  const entries = files.map(({ path, file }) => ({
     path,
     file: ctx.open(file),
+    ref: file,
     size: file instanceof Blob ? file.size : undefined,
   }));
+  return { entries, ...gaps };
 }
 
-/** The files in a zip or a tar, in the order in which they lie. A compressed tar is kept in memory. */
-export async function archiveEntries(stored: ByteFile): Promise<Entry[]> {
-  const head = await stored.read(0, 512);
-  if (isZip(head) && !isTarHeader(head)) {
-    const members = await zipEntries(stored);
-    return members.map((zip) => ({ path: zip.path, file: stored, size: zip.size, span: zip, zip }));
-  }
+async function zipMembers(file: ByteFile, folders: string[]): Promise<(Entry | Link)[]> {
+  const all = await zipDirectory(file);
+  for (const { path } of all) if (path.endsWith('/')) folders.push(path);
+  return mapLimited(
+    all.filter(({ path }) => !path.endsWith('/')),
+    async (zip) => {
+      if (!zip.link) return { path: zip.path, file, size: zip.size, span: zip, zip };
+      const target = zip.size > MOST_LINK_BYTES ? '/' : new TextDecoder().decode(await readZipMember(file, zip));
+      return { path: zip.path, target };
+    },
+  );
+}
+
+async function tarEntries(stored: ByteFile, folders: string[]): Promise<(Entry | Link)[]> {
   const file = await decompressed(stored, CODECS);
-  if (!isTarHeader(await file.read(0, 512))) {
+  // As a stream, so that a compressed tar is listed without being held.
+  const cursor = new Cursor(file === stored ? [await file.read(0, 512)] : file.stream());
+  if (!isTarHeader(await cursor.read(512).finally(() => cursor.close()))) {
     throw formatError(file.name, 'this is neither a zip nor a tar file. Check the URL.', 0);
   }
-  const entries: Entry[] = [];
-  for await (const { path, size, offset } of tarMembers(file.stream(), file.name)) {
-    entries.push({ path: path.replace(/^\.\//, ''), file, size, span: { start: offset, end: offset + size } });
+  const members: (Entry | Link)[] = [];
+  const clean = (path: string) => path.replace(/^\.\//, '');
+  const walk = tarMembers(file.stream(), file.name, {
+    onLink: (path, target, hard) => members.push({ path: clean(path), target, hard }),
+    onFolder: (path) => folders.push(clean(path).replace(/\/?$/, '/')),
+  });
+  for await (const { path, size, offset } of walk) {
+    members.push({ path: clean(path), file, size, span: { start: offset, end: offset + size } });
   }
-  return entries;
+  return members;
+}
+
+/** The files in zips or tars, in the order in which they lie. A compressed tar is kept in memory once it is read. */
+export async function archiveContents(archives: readonly { file: ByteFile }[]): Promise<Contents> {
+  const folders: string[] = [];
+  const found = await mapLimited(archives, async ({ file }) => {
+    const head = await file.read(0, 512);
+    return followLinks(await (isZip(head) && !isTarHeader(head) ? zipMembers : tarEntries)(file, folders));
+  });
+  const entries = found.flatMap(({ files }) => files);
+  const brokenLinks = found.flatMap(({ broken }) => broken.filter((path) => !isJunk(path)));
+  return { entries, emptyFolders: folders, brokenLinks };
+}
+
+/**
+ * The files of a folder, sorted, or of the archives that are all that was given. An archive that lies in a folder of
+ * images is just a file.
+ */
+export async function folderContents(ctx: Context, items: Items): Promise<Contents> {
+  const given = await looseContents(ctx, items);
+  const files = given.entries.sort(byPath);
+  const isPacked = files.every(({ path }) => ARCHIVE.test(path)) || (files.length === 1 && !kindOf(files[0].path));
+  const { entries, emptyFolders, brokenLinks } = isPacked && files.length > 0 ? await archiveContents(files) : given;
+
+  // A folder is empty if no file at any depth shows in it: Git's `.gitkeep` does not.
+  const filled = new Set<string>();
+  const candidates = new Set(emptyFolders);
+  for (const { path } of entries) {
+    if (isJunk(nameOf(path))) candidates.add(folderOf(path));
+    else for (let at = folderOf(path); at && !filled.has(at); at = folderOf(at.slice(0, -1))) filled.add(at);
+  }
+  return { entries, brokenLinks, emptyFolders: [...candidates].filter((folder) => !filled.has(folder)) };
+}
+
+/** An entry as a file of its own. */
+export async function openEntry({ path, file, span, zip }: Entry): Promise<ByteFile> {
+  if (zip) return openZipMember(file, zip);
+  return span ? sliceOf(file, `${file.name}/${path}`, span.start, span.end - span.start) : file;
 }

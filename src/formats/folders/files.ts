@@ -4,10 +4,13 @@ import { formatError } from '../../base/errors.ts';
 import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { mapLimited } from '../common/limited.ts';
-import { archiveEntries, type Entry, type Folder, identityOfItems, isJunk, itemsOf, looseEntries } from './entries.ts';
-import { decodeEntry, entryReader } from './reader.ts';
+import { archiveContents, type Entry, looseContents } from './entries.ts';
+import { LeftOut } from './left-out.ts';
+import { BROKEN_LINKS, type Folder, identityOfItems, itemsOf } from './listing.ts';
+import { isJunk } from './paths.ts';
+import { decodeRecord, entryReader } from './reader.ts';
 
+/** A sample of `files` or `archive`. */
 export interface FileSample {
   path: string;
   data: Uint8Array;
@@ -27,8 +30,8 @@ function fileSource<T>(name: 'files' | 'archive', folder: Folder, options: Files
     name,
     identity: [identityOfItems(items), String(match)],
     async open(ctx) {
-      const given = await looseEntries(ctx, items);
-      const all = name === 'files' ? given : (await mapLimited(given, ({ file }) => archiveEntries(file))).flat();
+      const given = await looseContents(ctx, items);
+      const { entries: all, brokenLinks } = name === 'files' ? given : await archiveContents(given.entries);
       // A URL or path that the user wrote out may well lie below a hidden folder.
       const isKept = ({ path, size }: Entry) => !isJunk(size === undefined ? path.replace(/.*\//, '') : path);
       const entries = all.filter((entry) => isKept(entry) && entry.path.search(match) >= 0);
@@ -38,11 +41,17 @@ function fileSource<T>(name: 'files' | 'archive', folder: Folder, options: Files
           `no path matches ${match}. The first of ${all.length} is "${all[0].path}".`,
         );
       }
-      return entryReader(entries);
+      const leftOut = new LeftOut();
+      leftOut.add(
+        BROKEN_LINKS,
+        brokenLinks.filter((path) => path.search(match) >= 0),
+      );
+      leftOut.report(name, ctx.warn);
+      return entryReader(entries.map((entry) => ({ path: entry.path, entries: [entry] })));
     },
     async decode(record: Uint8Array, { file }) {
-      const { path, data } = await decodeEntry(record, file);
-      return { path, data };
+      const { path, parts } = await decodeRecord(record, file);
+      return { path, data: parts[0] };
     },
   });
 }

@@ -7,7 +7,8 @@ export function sliceOf(file: ByteFile, name: string, first: number, size: numbe
     name,
     version: () => file.version(),
     size: async () => size,
-    read: (start = 0, end = size) => file.read(first + Math.min(start, size), first + Math.min(end, size)),
+    read: (start = 0, end = size, limit) =>
+      file.read(first + Math.min(start, size), first + Math.min(end, size), limit),
     async *stream(start = 0) {
       const cursor = new Cursor(file.stream(first + start));
       try {

@@ -1,7 +1,7 @@
 // The data files of a folder that Spark, Ray, pandas or Hugging Face's save_to_disk wrote.
+import { readWhole } from '../../base/bytes.ts';
 import { mapLimited } from '../../base/concurrency.ts';
 import { formatError, ShardfeedError } from '../../base/errors.ts';
-import { checkLimit } from '../../base/limits.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
 import { identityOf, sibling } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
@@ -55,8 +55,7 @@ export function refuseVersioned(reader: string, files: readonly { path: string }
 /** The list of names under `key` in a small JSON file, or undefined if it has none. */
 async function namesIn(ctx: Context, ref: FileRef, key: string): Promise<string[] | undefined> {
   const file = ctx.open(ref);
-  checkLimit('header', await file.size(), file.name);
-  const text = new TextDecoder().decode(await file.read());
+  const text = new TextDecoder().decode(await readWhole(file, 'header'));
   if (!text.includes(`"${key}"`)) return undefined;
   try {
     return JSON.parse(text)[key].map((item: string | { filename: string }) =>

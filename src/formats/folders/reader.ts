@@ -1,4 +1,5 @@
 // Samples that are files, as chunks: a loose file is one, and neighbours in an archive share one.
+import { readWhole } from '../../base/bytes.ts';
 import { mapLimited } from '../../base/concurrency.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { digest } from '../../base/random/hash.ts';
@@ -27,7 +28,8 @@ interface Packed<Head> {
 }
 
 const bytesOf = ({ span, size }: Entry) => (span ? span.end - span.start : size);
-const readStored = ({ file, span }: Entry) => (span ? readExactly(file, span.start, span.end) : file.read());
+const readStored = ({ file, span }: Entry) =>
+  span ? readExactly(file, span.start, span.end) : readWhole(file, 'record');
 
 export async function entryReader(records: readonly FileRecord[]): Promise<IndexedReader<RecordBlock>> {
   const unsized = records.find(({ entries }) => entries[0].size === undefined);
@@ -63,7 +65,7 @@ export async function entryReader(records: readonly FileRecord[]): Promise<Index
     async read(index) {
       const { from, reach } = groups[index];
       const [{ file, span: lead }] = records[from].entries;
-      const bytes = await (lead ? readExactly(file, lead.start, lead.start + reach) : file.read());
+      const bytes = await (lead ? readExactly(file, lead.start, lead.start + reach) : readWhole(file, 'record'));
       const bundles = await mapLimited(records.slice(from, from + chunks[index].count), async (record) => {
         const { path, head, entries, tail } = record;
         const [{ span }, ...others] = entries;

@@ -8,6 +8,11 @@ const MOST_BYTES = 256 * 2 ** 20;
 export class Buffers {
   #free: ArrayBuffer[] = [];
   #bytes = 0;
+  readonly #mostBytes: number;
+
+  constructor(mostBytes = MOST_BYTES) {
+    this.#mostBytes = mostBytes;
+  }
 
   /** A used buffer of exactly this size, if there is one. */
   find(bytes: number): ArrayBuffer | undefined {
@@ -35,7 +40,7 @@ export class Buffers {
       this.#free.push(buffer);
       this.#bytes += buffer.byteLength;
     }
-    while (this.#free.length > MOST_BUFFERS || this.#bytes > MOST_BYTES) {
+    while (this.#free.length > MOST_BUFFERS || (this.#bytes > this.#mostBytes && this.#free.length > 1)) {
       this.#bytes -= (this.#free.shift() as ArrayBuffer).byteLength;
     }
   }

@@ -3,7 +3,6 @@ import { compact, SMALL_BUFFER } from '../../base/compact.ts';
 import { ARRAY_TYPES, bytesPerElement, copyInto, type NDArray, sizeOf } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
 import { type Block, type Column, type ColumnBlock, cellOf, type RecordBlock, recordOf } from '../plan/block.ts';
-import { partsOf } from '../plan/inspect.ts';
 import { addPlaces } from '../plan/places.ts';
 import type { GatheredRun, Part, RecordsRun, Run, Task } from '../plan/run.ts';
 import type { Buffers } from '../pool/buffers.ts';
@@ -25,17 +24,38 @@ export async function gather(run: Run, packing: Packing): Promise<Task> {
     case 'detour':
       return gather(await run.resolve(run.input), packing);
     case 'records':
-      return gatherRecords(run, await blocksOf(run), packing);
+      return withBlocks(run, (blocks) => gatherRecords(run, blocks, packing));
   }
 }
 
-/** The block of each part that a run needs. */
-export async function blocksOf(run: RecordsRun): Promise<Map<Part, Block>> {
-  const parts = [...partsOf(run)];
-  const loading = parts.map((part) => part.load());
-  // Most are at hand, and awaiting each of those would cost more than copying its records.
-  const blocks = loading.some((block) => block instanceof Promise) ? await Promise.all(loading) : (loading as Block[]);
-  return new Map(parts.map((part, i) => [part, blocks[i]]));
+/** Calls `use` with the block of each item. It must keep no view of them: their memory is used again. */
+export function withBlocks<T>({ parts }: RecordsRun, use: (blocks: Block[]) => T): T | Promise<T> {
+  const blocks = new Array<Block>(parts.length);
+  for (let i = 0; i < parts.length; i++) {
+    const block = i > 0 && parts[i] === parts[i - 1] ? blocks[i - 1] : parts[i].load(true);
+    // Most are at hand, and awaiting each of those would cost more than copying its records.
+    if (block instanceof Promise) return whenLoaded(parts, block, i, use);
+    blocks[i] = block;
+  }
+  return use(blocks);
+}
+
+/** `first` is the load of `parts[at]`, which has begun. */
+async function whenLoaded<T>(
+  parts: Part[],
+  first: Promise<Block>,
+  at: number,
+  use: (blocks: Block[]) => T,
+): Promise<T> {
+  const distinct = [...new Set(parts)];
+  const releases = distinct.map((part) => part.hold?.());
+  try {
+    const loaded = await Promise.all(distinct.map((part) => (part === parts[at] ? first : part.load(true))));
+    const blocks = new Map(distinct.map((part, i) => [part, loaded[i]]));
+    return use(parts.map((part) => blocks.get(part) as Block));
+  } finally {
+    for (const release of releases) release?.();
+  }
 }
 
 /** Items `[at, at + count)` are the consecutive records of `block` from `row` on. */
@@ -46,21 +66,18 @@ interface Span<B = Block> {
   count: number;
 }
 
-function gatherRecords(
-  { count, address, parts, rows }: RecordsRun,
-  blocks: Map<Part, Block>,
-  packing: Packing,
-): GatheredRun {
+function gatherRecords({ count, address, parts, rows }: RecordsRun, blocks: Block[], packing: Packing): GatheredRun {
   const places: GatheredRun['places'] = { files: [], stretches: [], count: 0 };
   const numbers = new Map<string, number>();
   const spans: Span[] = [];
+  let number: number | undefined;
   for (let at = 0, end = 0; at < count; at = end) {
     const part = parts[at];
     for (end = at + 1; end < count && parts[end] === part && rows[end] === rows[end - 1] + 1; ) end++;
-    const block = blocks.get(part) as Block;
+    const block = blocks[at];
     spans.push({ block, row: rows[at], at, count: end - at });
-    const { meta } = block as RecordBlock;
-    let number = numbers.get(part.file);
+    const { meta } = block;
+    if (at === 0 || part.file !== parts[at - 1].file) number = numbers.get(part.file);
     if (number === undefined || places.files[number].meta !== meta) {
       number = places.files.push({ file: part.file, meta }) - 1;
       numbers.set(part.file, number);

@@ -2,9 +2,9 @@
 
 import { digest } from '../../base/random/hash.ts';
 import { hashValue } from '../../base/random/hash-value.ts';
-import { type RecordBlock, recordOf } from '../../engine/plan/block.ts';
+import { recordOf } from '../../engine/plan/block.ts';
 import { type Address, groupOf, type Run } from '../../engine/plan/run.ts';
-import { blocksOf } from '../../engine/reader/gather.ts';
+import { withBlocks } from '../../engine/reader/gather.ts';
 
 /**
  * Stages are named by their address below `root`. With `byContent`, a record's bytes enter its key, so that keys
@@ -28,16 +28,19 @@ export async function keysOf(run: Run, root: Address, byContent: boolean): Promi
       );
     }
     case 'records': {
-      const blocks = byContent ? await blocksOf(run) : undefined;
+      const address = run.address.slice(root.length);
+      const placeOf = (i: number): string => `${address} ${run.parts[i].file} ${run.parts[i].first + run.rows[i]}`;
+      // A file's name is for people, and several files may share one.
+      if (!byContent && run.parts.every(({ key }) => key !== undefined)) {
+        return run.parts.map(({ key }, i) => `${key} ${placeOf(i)}`);
+      }
       const metas = new Map<unknown, string>();
-      return run.parts.map((part, i) => {
-        const place = `${run.address.slice(root.length)} ${part.file} ${part.first + run.rows[i]}`;
-        const block = blocks?.get(part);
-        if (!block) return place;
-        const { meta } = block as RecordBlock;
-        if (!metas.has(meta)) metas.set(meta, hashValue(meta));
-        return digest(`${place} ${metas.get(meta)} ${hashValue(recordOf(block, run.rows[i]))}`);
-      });
+      return withBlocks(run, (blocks) =>
+        blocks.map((block, i) => {
+          if (!metas.has(block.meta)) metas.set(block.meta, hashValue(block.meta));
+          return digest(`${placeOf(i)} ${metas.get(block.meta)} ${hashValue(recordOf(block, run.rows[i]))}`);
+        }),
+      );
     }
   }
 }

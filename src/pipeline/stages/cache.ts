@@ -8,9 +8,10 @@ import { decodeValue, encodeValue } from '../../base/serial.ts';
 import type { Json } from '../../base/values.ts';
 import { originsOf } from '../../engine/plan/inspect.ts';
 import { joinHints, select, selectFrom } from '../../engine/plan/rearrange.ts';
-import { type Hints, type Run, valuesRun } from '../../engine/plan/run.ts';
+import { type Address, type Hints, type Run, valuesRun } from '../../engine/plan/run.ts';
 import type { Runtime, Scope, Stage } from '../../engine/plan/stage.ts';
 import { fingerprintOf, stagesOf } from '../../engine/plan/tree.ts';
+import type { Io } from '../../io/types.ts';
 import { keysOf } from './cache-keys.ts';
 
 export interface CacheStageOptions {
@@ -37,7 +38,7 @@ interface Store {
 }
 
 /** Raise it when a built-in operation or a reader gives other values than before, so that stored ones are not used. */
-const RESULTS_VERSION = 1;
+const RESULTS_VERSION = 2;
 const DOUBTED_VALUES = 32;
 
 export function cacheStage(input: Stage, options: CacheStageOptions): Stage {
@@ -55,9 +56,9 @@ export function cacheStage(input: Stage, options: CacheStageOptions): Stage {
     throw optionError('cache: version', 'given, as a change in your own functions cannot be seen otherwise', version);
   }
 
-  const detour = async (scope: Scope): Promise<(input: Run) => Run> => {
-    const { runtime, stage } = scope;
-    const kept = await runtime.memo(stage, 'store', async () => ({
+  const cached = (scope: Scope): ((input: Run) => Run) => {
+    const { runtime } = scope;
+    const kept = storeOf(scope, () => ({
       ...(store === 'memory' ? inMemory() : onDisk(runtime, `${RESULTS_VERSION} ${fingerprintOf(input)} ${version}`)),
       room: maxBytes,
       doubts: foreign ? DOUBTED_VALUES : 0,
@@ -70,15 +71,16 @@ export function cacheStage(input: Stage, options: CacheStageOptions): Stage {
 
   return {
     name: 'cache',
+    kind: 'map',
     inputs: [input],
     lockstep: true,
     async index(scope, force) {
       const view = await scope.input(0, { segments: scope.pass.segments }).index(force);
-      const through = await detour(scope);
+      const through = cached(scope);
       return view && { ...view, pick: (indices, salts) => through(view.pick(indices, salts)) };
     },
     async open(scope, state?: { input: Json }) {
-      const through = await detour(scope);
+      const through = cached(scope);
       const cursor = await scope.input(0, { spread: scope.pass.spread }).open(state?.input);
       return {
         ...cursor,
@@ -87,6 +89,19 @@ export function cacheStage(input: Stage, options: CacheStageOptions): Stage {
       };
     },
   };
+}
+
+/** Each loader's stores, by address and by stage. They are no memos, of which only the latest are kept. */
+const stores = new WeakMap<Io, { at: Map<Address, Store>; of: WeakMap<Stage, Store> }>();
+
+/** One stage may stand at several addresses, and a lazy list makes a new stage for one address in each epoch. */
+function storeOf({ runtime, stage, address }: Scope, make: () => Store): Store {
+  const own = stores.get(runtime.io) ?? { at: new Map(), of: new WeakMap() };
+  const store = own.at.get(address) ?? own.of.get(stage) ?? make();
+  stores.set(runtime.io, own);
+  own.at.set(address, store);
+  own.of.set(stage, store);
+  return store;
 }
 
 /** Nothing is evicted: when every value is needed once an epoch, no other choice has more hits. */

@@ -35,11 +35,13 @@ export function chunkTable({ runtime, label }: Scope, reader: IndexedReader<unkn
     const problem = `there are ${countOf(block)} records from record ${first} on, where the index says ${count}.`;
     throw formatError(file, `${problem} Index the file again.`);
   };
-  const parts = new Map<number, Part>();
+  const parts = new Array<Part>(numbers.length);
   const part = (at: number): Part => {
-    const known = parts.get(at) ?? runtime.shelf.part(reader.chunks[numbers[at]], () => load(numbers[at]));
-    parts.set(at, known);
-    return known;
+    const known = parts[at];
+    if (known) return known;
+    const chunk = { ...reader.chunks[numbers[at]], key: at };
+    parts[at] = runtime.shelf.part(chunk, () => load(numbers[at]));
+    return parts[at];
   };
   return { length: starts[numbers.length], bytes, starts, signature: `${hash} ${reader.signature ?? ''}`, part };
 }

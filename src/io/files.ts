@@ -9,6 +9,11 @@ import type { FileRef, Files, RemoteFile } from './types.ts';
 const SCHEME = /^[a-z][a-z\d+.-]+:/i;
 const ORIGIN = /^([a-z][a-z\d+.-]+:)?\/\/[^/?#]*/i;
 
+export const GENERATED = /* @__PURE__ */ Symbol();
+
+/** Marks an answer that a service makes for each request. That it has no validator is no cause for a warning. */
+export const generated = (file: RemoteFile): RemoteFile => Object.assign(file, { [GENERATED]: true });
+
 /** Every file that `files` names, in order. Strings are split at `::` and their braces are expanded. */
 export function expandFiles(files: Files): FileRef[] {
   const all = (Array.isArray(files) ? files : [files]).flatMap((file: FileRef): FileRef[] => {
@@ -38,8 +43,13 @@ export function checkFile(file: FileRef): void {
   if (size !== undefined) checkInteger('size', size);
   if (hash !== undefined) {
     checkChoice('hash.algorithm', hash?.algorithm, ['sha1', 'sha256', 'sha384', 'sha512']);
-    if (!/^[\da-f]{40,128}$/i.test(hash.hex)) throw optionError('hash.hex', 'a hash in hexadecimal digits', hash.hex);
+    checkHex('hash.hex', hash.hex);
+    if (hash.unzipped !== undefined && typeof hash.unzipped !== 'function') checkHex('hash.unzipped', hash.unzipped);
   }
+}
+
+function checkHex(option: string, hex: string): void {
+  if (!/^[\da-f]{40,128}$/i.test(hex)) throw optionError(option, 'a hash in hexadecimal digits', hex);
 }
 
 export function asRemote(file: Exclude<FileRef, Blob>): RemoteFile {

@@ -3,7 +3,7 @@
 import { checkFunction, checkNumber, checkOptions, optionError } from '../base/check.ts';
 import { ShardfeedError } from '../base/errors.ts';
 import { currentBase, listCache } from './cache/contents.ts';
-import { checkCache } from './cache/options.ts';
+import { CACHE_OPTIONS, checkCache } from './cache/options.ts';
 import { asRemote, expandFiles, withoutSecrets } from './files.ts';
 import { closedError } from './http/clock.ts';
 import { cacheKey, resolveUrl } from './http/keys.ts';
@@ -31,7 +31,7 @@ const PARALLEL_FILES = 4;
 
 /** Settles when every byte of `files` is in the cache, so that a loader can read them offline. Rejects otherwise. */
 export async function fillCache(files: Files, options: FillOptions = {}): Promise<void> {
-  checkOptions('fillCache', options, ['name', 'maxBytes', 'onProgress', 'signal', 'timeout']);
+  checkOptions('fillCache', options, [...CACHE_OPTIONS, 'onProgress', 'signal', 'timeout']);
   const { onProgress = () => {}, signal, timeout = 60_000, ...rest } = options;
   checkFunction('onProgress', onProgress);
   checkNumber('timeout', timeout, 1);

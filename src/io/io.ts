@@ -1,15 +1,15 @@
 // All input of one loader: decides what kind of file a reference is, and shares what is known about it.
+import { Semaphore } from '../base/concurrency.ts';
 import { Cache } from './cache/cache.ts';
 import { checkCache } from './cache/options.ts';
 import { asRemote, checkFile, nameOfBlob, withoutSecrets } from './files.ts';
 import { Endpoint } from './http/endpoint.ts';
 import { Hashed } from './http/hashed.ts';
-import { Holdings, Stores } from './http/held-bytes.ts';
+import { HeldBytes, Stores } from './http/held-bytes.ts';
 import { cacheKey, resolveUrl } from './http/keys.ts';
 import { Network } from './http/network.ts';
 import { HttpFile } from './http/remote.ts';
 import { localFile, openBlob, openDisk } from './local.ts';
-import { Slots } from './slots.ts';
 import type { ByteFile, FileRef, Io, IoOptions, RemoteFile } from './types.ts';
 
 /** Files with a hash that are in memory whole at one time. */
@@ -21,9 +21,9 @@ export function createIo(options: IoOptions): Io {
   // Node has no IndexedDB, and no use for a warning about that.
   const cache = settings && 'indexedDB' in globalThis ? new Cache(settings, options) : undefined;
   const network = new Network(options);
-  const stores = new Stores(count, cache);
+  const stores = new Stores(count, cache, settings && settings.revalidate === 'stale');
   const unchecked = new Stores(count);
-  const wholes = new Slots(HASHED_FILES);
+  const wholes = new Semaphore(HASHED_FILES);
   const files = new Map<unknown, ByteFile>();
   /** The names and keys of files without a hash. What has passed its hash is not damaged. */
   const cached: [name: string, key: string][] = [];
@@ -41,9 +41,16 @@ export function createIo(options: IoOptions): Io {
     const endpoint = new Endpoint(withoutSecrets(source), remote, network);
     endpoint.onBytes = () => cache?.locks.announce(key);
     if (cache && !remote.hash) cached.push([endpoint.name, key]);
-    const held = new Holdings(key, stores);
-    const plain = () => new HttpFile(endpoint, new Holdings(key, unchecked), remote.size);
-    return new HttpFile(endpoint, held, remote.size, remote.hash && new Hashed(held, remote.hash, plain, wholes));
+    const held = new HeldBytes(key, stores);
+    const openUnchecked = () => {
+      const held = new HeldBytes(key, unchecked);
+      return { file: new HttpFile(endpoint, held), held };
+    };
+    return new HttpFile(
+      endpoint,
+      held,
+      remote.hash && new Hashed(endpoint.name, held, remote.hash, openUnchecked, wholes),
+    );
   }
 
   function create(remote: RemoteFile): ByteFile {
@@ -67,6 +74,8 @@ export function createIo(options: IoOptions): Io {
     },
     derived: (name) => cache?.derived(name) ?? { get: async () => undefined, put() {} },
     async discard(name) {
+      // A file may look damaged because it is newer than its cached manifest.
+      stores.distrustFreshness();
       const keys = cached.flatMap(([other, key]) => (other === name ? [key] : []));
       await Promise.all(keys.map((key) => cache?.discard(key)));
     },

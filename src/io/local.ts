@@ -4,7 +4,7 @@ import { checkLimit, type Limit } from '../base/limits.ts';
 import { checkRange, streamByReads } from './bytes.ts';
 import { checkHash, checkSize } from './expected.ts';
 import { closedError } from './http/clock.ts';
-import { refuseImpostor, SNIFF_BYTES } from './http/placeholder-pages.ts';
+import { refusePlaceholder, SNIFF_BYTES } from './http/placeholder-pages.ts';
 import type { ByteFile, IoOptions, RemoteFile } from './types.ts';
 
 export interface Local {
@@ -28,7 +28,7 @@ export function localFile(
   };
   const check = async () => {
     const local = await open();
-    refuseImpostor(name, await local.read(0, Math.min(SNIFF_BYTES, local.size)));
+    refusePlaceholder(name, await local.read(0, Math.min(SNIFF_BYTES, local.size)));
     checkSize(name, expected.size, local.size);
     if (expected.hash) {
       checkLimit('decompressed', local.size, name);

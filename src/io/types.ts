@@ -15,7 +15,18 @@ export interface RemoteFile {
   /** The length, when a manifest gives it. A file of another length is refused. */
   size?: number;
   /** The expected hash of the whole file. Such a file is downloaded and checked before any of it is used. */
-  hash?: { algorithm: 'sha1' | 'sha256' | 'sha384' | 'sha512'; hex: string };
+  hash?: FileHash;
+}
+
+/** What a whole file must hash to. */
+export interface FileHash {
+  algorithm: 'sha1' | 'sha256' | 'sha384' | 'sha512';
+  hex: string;
+  /**
+   * For a `.gz` file: the hash of its content, which counts where the host has the browser unzip the file. A function
+   * is asked only then.
+   */
+  unzipped?: string | (() => Promise<string | undefined>);
 }
 
 /** One file: a URL (a path under Node), a `File` or `Blob`, or a `RemoteFile`. */
@@ -29,6 +40,11 @@ export interface CacheOptions {
   name?: string;
   /** The budget in bytes for all loaders and tabs that use `name`. Default 2 GiB. */
   maxBytes?: number;
+  /**
+   * Which cached files a loader checks for changes: those that `Cache-Control` no longer calls fresh (`'stale'`, the
+   * default), or all of them.
+   */
+  revalidate?: 'stale' | 'always';
 }
 
 export interface IoOptions {
@@ -51,6 +67,9 @@ export type IoCounter =
   | 'network.retries'
   /** Milliseconds in which at least one request was under way. */
   | 'network.ms'
+  /** Milliseconds of pause that rate limits have begun, and how many of them have passed. */
+  | 'network.pauseMs'
+  | 'network.pausedMs'
   | 'cache.bytes'
   | 'cache.ms'
   /** Signs of life from another tab's download that this loader waits for. */

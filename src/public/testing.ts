@@ -12,7 +12,9 @@ export type { LinkOptions } from '../tools/testing/link.ts';
 export { startShardServer } from '../tools/testing/server.ts';
 export type {
   HostOptions,
+  HostProfile,
   LoggedRequest,
+  RateLimitOptions,
   RequestMatch,
   ShardServer,
   ShardServerOptions,

@@ -2,6 +2,7 @@
 import { checkOptions, optionError } from '../../base/check.ts';
 import { formatError, ShardfeedError } from '../../base/errors.ts';
 import { isRecord, type Sample } from '../../base/values.ts';
+import { generated } from '../../io/files.ts';
 import type { ByteFile } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
@@ -75,10 +76,7 @@ export function huggingFace<T = Sample>(name: string, options: HuggingFaceOption
     name: 'huggingFace',
     identity: { name, subset, split, columns },
     async open(ctx) {
-      const listing = ctx.open({
-        url: `${service}/parquet?dataset=${name}`,
-        ...access,
-      });
+      const listing = ctx.open(generated({ url: `${service}/parquet?dataset=${name}`, ...access }));
       const { files, unfinished } = await readListing(listing, name);
       const where = unfinished ? `${name}, of which the Hub has not converted everything,` : name;
       const subsets = [...new Set(files.map(({ config }) => config))];

@@ -1,11 +1,11 @@
 // One loader's use of the IndexedDB cache. Nothing here fails: what storage cannot give is simply not there.
 import { busyMeter } from '../http/clock.ts';
 import type { CacheOptions, DerivedStore, IoOptions } from '../types.ts';
-import { Ledger } from './commit.ts';
+import { Update } from './commit.ts';
 import { Connection } from './connection.ts';
 import { Locks } from './locks.ts';
 import type { ExtentId, Version } from './schema.ts';
-import { checksum, MAX_EXTENT, versionIn } from './schema.ts';
+import { checksum, coversAll, MAX_EXTENT, under, versionIn } from './schema.ts';
 import { Writer } from './writer.ts';
 
 /** Bytes of a file from `start` on. */
@@ -26,18 +26,23 @@ export class Cache {
   readonly #busy: (change: number) => void;
 
   constructor({ name, maxBytes }: Required<CacheOptions>, { timeout, signal, count, warn }: IoOptions) {
-    const patience = Math.min(timeout / 4, 5000);
+    const stallMs = Math.min(timeout / 4, 5000);
     this.#warn = (problem) => warn(`The cache "${name}" ${problem}. What it lacks is downloaded again.`);
     this.#count = count;
     this.#busy = busyMeter((ms) => count('cache.ms', ms));
-    this.#connection = new Connection(name, patience, this.#warn);
-    this.locks = new Locks(name, patience, signal, () => count('cache.waits', 1));
+    this.#connection = new Connection(name, stallMs, this.#warn);
+    this.locks = new Locks(name, stallMs, signal, () => count('cache.waits', 1));
     this.writer = new Writer(this.#connection, this.locks, maxBytes, this.#warn);
   }
 
   /** `null` if the cache has none, and `undefined` if it does not say. */
   version(key: string): Promise<Version | null | undefined> {
     return this.#connection.run(async (db) => versionIn(await db.get('files', key)) ?? null);
+  }
+
+  async isComplete(version: Version): Promise<boolean> {
+    const ids = await this.#connection.run((db) => db.getAllKeys('extents', under(version.key, version.validator)));
+    return coversAll(ids ?? [], version);
   }
 
   /** The sound extents that reach into `[start, end)`, in no order. */
@@ -62,7 +67,7 @@ export class Cache {
         if (bytes && checksum(bytes, id[2]) === sum) found.push({ start: id[2], bytes });
         else {
           this.#warn('had a damaged entry');
-          this.#change((ledger) => ledger.dropExtents(IDBKeyRange.only(id)));
+          this.#change((update) => update.dropExtents(IDBKeyRange.only(id)));
         }
       }
     });
@@ -98,7 +103,7 @@ export class Cache {
 
   async discard(key: string): Promise<void> {
     await this.writer.flushed;
-    await this.#change((ledger) => ledger.dropFile(key));
+    await this.#change((update) => update.dropFile(key));
   }
 
   async close(): Promise<void> {
@@ -107,10 +112,10 @@ export class Cache {
     this.locks.close();
   }
 
-  #change(change: (ledger: Ledger) => Promise<void>): Promise<void> {
+  #change(change: (update: Update) => Promise<void>): Promise<void> {
     return this.#connection.run((db) => {
-      const ledger = new Ledger(db);
-      return ledger.apply(() => change(ledger));
+      const update = new Update(db);
+      return update.apply(() => change(update));
     });
   }
 }

@@ -18,7 +18,7 @@ export interface Policy {
   spare(key: string, record: FileRecord): boolean;
 }
 
-export class Ledger {
+export class Update {
   total = 0;
   readonly transaction: IDBPTransaction<Schema, typeof STORES, 'readwrite'>;
 
@@ -90,8 +90,11 @@ export class Ledger {
       stored.push(fits);
       if (!fits && !same) continue;
       // Another tab may have learned the size.
-      const merged =
-        same && version.size === undefined ? { ...old, bound: version.bound ?? old.bound } : { ...version };
+      const known = same && version.size === undefined;
+      const merged = {
+        ...version,
+        ...(known && { size: old.size, zipped: old.zipped, bound: version.bound ?? old.bound }),
+      };
       await files.put({ version: merged, sum: sumOfVersion(merged), used: Date.now(), run }, key);
     }
     return stored;

@@ -1,10 +1,12 @@
 // A connection to the database that never fails and never hangs: when storage does, operations give nothing.
+
+import { openDatabase } from '../database.ts';
 import { Clock, LATE } from '../http/clock.ts';
-import { type Database, openDatabase } from './schema.ts';
+import { cacheDatabase, type Database } from './schema.ts';
 
 export class Connection {
   readonly #name: string;
-  readonly #patience: number;
+  readonly #stallMs: number;
   readonly #warn: (problem: string) => void;
   readonly #clock = new Clock();
   #database?: Promise<Database>;
@@ -13,9 +15,9 @@ export class Connection {
   #stuck = 0;
   #finished = 0;
 
-  constructor(name: string, patience: number, warn: (problem: string) => void) {
+  constructor(name: string, stallMs: number, warn: (problem: string) => void) {
     this.#name = name;
-    this.#patience = patience;
+    this.#stallMs = stallMs;
     this.#warn = warn;
   }
 
@@ -39,7 +41,7 @@ export class Connection {
         return undefined;
       },
     );
-    const result = await this.#clock.within(this.#patience, work, () => this.#finished);
+    const result = await this.#clock.within(this.#stallMs, work, () => this.#finished);
     if (result !== LATE) return result;
     this.#warn('does not answer, perhaps because another tab holds it');
     this.#stuck++;
@@ -53,10 +55,8 @@ export class Connection {
   }
 
   async #open(): Promise<Database> {
-    // Letting go at once means that this tab never blocks another's upgrade, or the deletion of the cache.
-    const drop = () => this.#drop();
     try {
-      return await openDatabase(this.#name, { blocking: drop, terminated: drop });
+      return await openDatabase(cacheDatabase(this.#name), () => this.#drop());
     } catch (error) {
       // Storage is refused, or a later release has upgraded it.
       this.#ended = true;

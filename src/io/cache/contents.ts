@@ -2,14 +2,16 @@
 import { deleteDB } from 'idb';
 import { checkOptions } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { withDatabase } from '../database.ts';
 import { asRemote, expandFiles } from '../files.ts';
 import { Clock, LATE } from '../http/clock.ts';
 import { cacheKey, resolveUrl } from '../http/keys.ts';
+import { removeStaleScratch } from '../scratch.ts';
 import type { CacheOptions, Files } from '../types.ts';
 import { DERIVED } from './cache.ts';
-import { Ledger } from './commit.ts';
-import { checkCache } from './options.ts';
-import { type Database, type ExtentId, lengthOf, openDatabase, versionIn } from './schema.ts';
+import { Update } from './commit.ts';
+import { CACHE_OPTIONS, checkCache } from './options.ts';
+import { cacheDatabase, coversAll, type Database, type ExtentId, lengthOf, versionIn } from './schema.ts';
 
 export interface CacheEntry {
   /** The file's `key`, or its URL with a digest in place of the query. */
@@ -35,14 +37,14 @@ export interface CacheUsage {
   persistent: boolean;
 }
 
-const PATIENCE = 10_000;
+const MOST_WAIT_MS = 10_000;
 
 /** What relative URLs resolve against outside a loader. */
 export const currentBase = () => globalThis.document?.baseURI ?? globalThis.location?.href ?? '';
 
 /** Everything in the cache, by key. Where there is no storage, nothing. */
 export async function listCache(cache: CacheOptions = {}): Promise<CacheEntry[]> {
-  const entries = await withDatabase(cache, async (db) => {
+  const entries = await withCache(cache, async (db) => {
     const transaction = db.transaction(['files', 'extents']);
     const [records, ids] = await Promise.all([
       transaction.objectStore('files').getAll(),
@@ -54,11 +56,10 @@ export async function listCache(cache: CacheOptions = {}): Promise<CacheEntry[]>
     return records.flatMap((record): CacheEntry[] => {
       const version = versionIn(record);
       if (!version) return [];
-      const { key, size, bound } = version;
+      const { key, size } = version;
       const own = extents.get(key) ?? [];
-      const covered = own.reduce((until, [, , start, end]) => (start <= until ? Math.max(until, end) : until), 0);
       const kind = key.startsWith(DERIVED) ? 'derived' : 'file';
-      return [{ key, kind, bytes: lengthOf(own), size, complete: covered === (size ?? bound), lastUsed: record.used }];
+      return [{ key, kind, bytes: lengthOf(own), size, complete: coversAll(own, version), lastUsed: record.used }];
     });
   });
   return entries ?? [];
@@ -77,9 +78,10 @@ export async function cacheUsage(cache: CacheOptions = {}): Promise<CacheUsage> 
 
 /** Removes `files`, which may also be keys from `listCache`, or else everything. Running loaders go on. */
 export async function clearCache({ files, ...cache }: CacheOptions & { files?: Files } = {}): Promise<void> {
-  checkOptions('clearCache', cache, ['name', 'maxBytes', 'files']);
+  checkOptions('clearCache', cache, [...CACHE_OPTIONS, 'files']);
   const { name } = checkCache(cache);
   if (files === undefined) {
+    await removeStaleScratch();
     // Deleting also works on a database that is damaged, or that a later release has upgraded.
     if ('indexedDB' in globalThis) await timely(name, (async () => deleteDB(name))().catch(unlessRefused(name)));
     return;
@@ -93,10 +95,10 @@ export async function clearCache({ files, ...cache }: CacheOptions & { files?: F
       ? [text, cacheKey(resolveUrl(text, currentBase(), '').href)]
       : [text];
   });
-  await withDatabase(cache, (db) => {
-    const ledger = new Ledger(db);
-    return ledger.apply(async () => {
-      for (const key of keys) await ledger.dropFile(key);
+  await withCache(cache, (db) => {
+    const update = new Update(db);
+    return update.apply(async () => {
+      for (const key of keys) await update.dropFile(key);
     });
   });
 }
@@ -106,14 +108,10 @@ export async function persistCache(): Promise<boolean> {
   return (await globalThis.navigator?.storage?.persist?.().catch(() => false)) ?? false;
 }
 
-async function withDatabase<T>(cache: CacheOptions, use: (db: Database) => Promise<T>): Promise<T | undefined> {
+async function withCache<T>(cache: CacheOptions, use: (db: Database) => Promise<T>): Promise<T | undefined> {
   const { name } = checkCache(cache);
   if (!('indexedDB' in globalThis)) return undefined;
-  const work = async () => {
-    const db = await openDatabase(name);
-    return use(db).finally(() => db.close());
-  };
-  return timely(name, work().catch(unlessRefused(name)));
+  return timely(name, withDatabase(cacheDatabase(name), use).catch(unlessRefused(name)));
 }
 
 /** Storage that the browser refuses holds nothing. */
@@ -126,7 +124,7 @@ function unlessRefused(name: string): (cause: Error) => undefined {
 }
 
 async function timely<T>(name: string, work: Promise<T>): Promise<T> {
-  const result = await new Clock().within(PATIENCE, work);
+  const result = await new Clock().within(MOST_WAIT_MS, work);
   if (result !== LATE) return result;
   throw new ShardfeedError('timeout', `The cache "${name}" does not answer. Close other tabs of this site.`);
 }

@@ -1,7 +1,7 @@
 // Web Locks between tabs: who downloads a range, and which loaders are running.
 import { Clock, LATE } from '../http/clock.ts';
 
-/** The least time between two announcements, as a share of the patience of those who wait for them. */
+/** The least time between two announcements, as a share of the silence that those who wait for them bear. */
 const BEAT = 1 / 10;
 /** After a holder has fallen silent, as a frozen tab does, no lock is waited for during this many milliseconds. */
 const DISTRUST = 30_000;
@@ -12,7 +12,7 @@ export class Locks {
   /** The files that other loaders have announced. */
   readonly heard = new Set<string>();
   readonly #prefix: string;
-  readonly #patience: number;
+  readonly #stallMs: number;
   readonly #clock: Clock;
   readonly #manager: LockManager | undefined = globalThis.navigator?.locks;
   /** For each file that is waited for: how often its downloader has said that bytes arrive. */
@@ -25,9 +25,9 @@ export class Locks {
   #trustFrom = 0;
 
   /** `onWait` is called for each sign of life from a download that this loader waits for. */
-  constructor(name: string, patience: number, signal: AbortSignal, onWait: () => void) {
+  constructor(name: string, stallMs: number, signal: AbortSignal, onWait: () => void) {
     this.#prefix = `shardfeed ${name} `;
-    this.#patience = patience;
+    this.#stallMs = stallMs;
     this.#clock = new Clock(signal);
     this.#onWait = onWait;
   }
@@ -42,7 +42,7 @@ export class Locks {
     const request = this.#request(`${key} ${part}`);
     let release: (() => void) | typeof LATE = LATE;
     try {
-      release = await this.#clock.within(this.#patience, request, () => wait.beats);
+      release = await this.#clock.within(this.#stallMs, request, () => wait.beats);
       if (release !== LATE) return release;
       this.#trustFrom = performance.now() + DISTRUST;
     } finally {
@@ -54,7 +54,7 @@ export class Locks {
   /** Tells those who wait for `key` that its bytes are arriving. */
   announce(key: string): void {
     const now = performance.now();
-    if (now > this.#announcedAt + BEAT * this.#patience) {
+    if (now > this.#announcedAt + BEAT * this.#stallMs) {
       this.#announced.clear();
       this.#announcedAt = now;
     }

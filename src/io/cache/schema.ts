@@ -1,21 +1,29 @@
-// What the cache stores. A change to any of it needs a new VERSION, and an upgrade from the old one.
-import { type DBSchema, type IDBPDatabase, type OpenDBCallbacks, openDB } from 'idb';
+// What the cache stores. Any change but a new optional field needs a new VERSION, and an upgrade from the old one.
+import type { DBSchema, IDBPDatabase } from 'idb';
 import { hashText } from '../../base/random/hash.ts';
+import type { DatabaseSpec } from '../database.ts';
 
-export const VERSION = 1;
+const VERSION = 1;
 /** No extent of a file is longer, which bounds the search for those that reach into a range. */
 export const MAX_EXTENT = 512 * 1024;
 
 /** What a host says about a version of a file. */
-export interface Stamp {
+export interface Validators {
   etag?: string;
   modified?: string;
   /** The length as sent, which under a `Content-Encoding` is not the size. */
   length?: number;
 }
 
+/** A host's word that a file will not change for `ms` from `since` on, for the request that `scope` names. */
+export interface Freshness {
+  since: number;
+  ms: number;
+  scope: string;
+}
+
 /** One version of a file, or one store of derived bytes. */
-export interface Version extends Stamp {
+export interface Version extends Validators {
   key: string;
   /** Tells this version's extents from those of any other. Empty for derived bytes. */
   validator: string;
@@ -26,6 +34,11 @@ export interface Version extends Stamp {
   plain?: boolean;
   /** Where the host hides the size: an offset that is known to be past the end. */
   bound?: number;
+  /** Whether the host has answered with a range. */
+  ranges?: boolean;
+  fresh?: Freshness;
+  /** A hash that its cached bytes were found to have. */
+  checked?: string;
 }
 
 export interface FileRecord {
@@ -51,21 +64,27 @@ export type Database = IDBPDatabase<Schema>;
 
 export const STORES = ['files', 'extents', 'totals'] as const;
 
-export function openDatabase(name: string, callbacks?: OpenDBCallbacks<Schema>): Promise<Database> {
-  return openDB<Schema>(name, VERSION, {
-    ...callbacks,
-    upgrade(db) {
-      db.createObjectStore('files').createIndex('used', 'used');
-      db.createObjectStore('extents', { keyPath: 'id' });
-      db.createObjectStore('totals');
-    },
-  });
-}
+export const cacheDatabase = (name: string): DatabaseSpec<Schema> => ({
+  name,
+  version: VERSION,
+  upgrade(db) {
+    db.createObjectStore('files').createIndex('used', 'used');
+    db.createObjectStore('extents', { keyPath: 'id' });
+    db.createObjectStore('totals');
+  },
+});
 
 /** The extents whose ids begin with `prefix`. An array sorts after every string and number. */
 export const under = (...prefix: (string | number)[]) => IDBKeyRange.bound(prefix, [...prefix, []]);
 
 export const lengthOf = (ids: ExtentId[]) => ids.reduce((sum, [, , start, end]) => sum + end - start, 0);
+
+/** Whether `ids`, which are in order, leave no gap in the file. */
+export function coversAll(ids: ExtentId[], { size, bound }: Version): boolean {
+  return (
+    ids.reduce((until, [, , start, end]) => (start <= until ? Math.max(until, end) : until), 0) === (size ?? bound)
+  );
+}
 
 export const sumOfVersion = (version: Version) => hashText(JSON.stringify(version) ?? '');
 

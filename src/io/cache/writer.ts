@@ -3,7 +3,7 @@
 // An epoch needs each block once, so a block of the running dataset is needed again no later than the one that would
 // replace it. Keeping what is there is therefore what evicting by the future order comes to, and a cache of half the
 // data serves half of every epoch, where least-recently-used would serve next to nothing.
-import { Ledger, type Write } from './commit.ts';
+import { Update, type Write } from './commit.ts';
 import type { Connection } from './connection.ts';
 import type { Locks } from './locks.ts';
 
@@ -97,12 +97,12 @@ export class Writer {
       const isRunning = await this.#locks.running();
       const spare = (key: string, { run }: { run: string }) =>
         !this.#own.has(key) && !this.#families?.has(familyOf(key)) && !isRunning(run);
-      const ledger = new Ledger(db);
+      const update = new Update(db);
       let before = 0;
       try {
-        return await ledger.apply(() => {
-          before = ledger.total;
-          return ledger.write(take(), { maxBytes: this.#maxBytes, run: this.#locks.run, spare });
+        return await update.apply(() => {
+          before = update.total;
+          return update.write(take(), { maxBytes: this.#maxBytes, run: this.#locks.run, spare });
         });
       } catch (error) {
         // The disk is the budget now. Other datasets can still make room.

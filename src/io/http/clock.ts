@@ -6,6 +6,11 @@ export const LATE = /* @__PURE__ */ Symbol();
 
 export const closedError = () => new ShardfeedError('closed', 'The loader was closed.');
 
+/** The pause after `failures` earlier failures: it doubles from 0.1 s to 5 s, with jitter, and is less under a short timeout. */
+export function backoff(timeout: number, failures: number): number {
+  return Math.min(100, timeout / 200) * Math.min(2 ** failures, 50) * (0.5 + Math.random() / 2);
+}
+
 export class Clock {
   readonly #signal?: AbortSignal;
   // One listener serves all waits, as Node warns about many on one signal.

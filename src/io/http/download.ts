@@ -1,46 +1,47 @@
-// Gets the bytes of one file from its host: decides for each want which request is to fetch it, and when.
-import { fetchFront } from './first-request.ts';
-import { neighbours, Want } from './pending-ranges.ts';
+// Gets the bytes of one file from its host: decides for each range which request is to fetch it, and when.
+import { fetchFromStart } from './first-request.ts';
+import { neighbours, PendingRange } from './pending-ranges.ts';
 import { fetchRanges } from './ranges.ts';
 import { Transfer } from './transfer.ts';
 
 export class Download extends Transfer {
   /** The request from byte 0 that is under way. There is no second one, as each may turn out to be the whole file. */
-  #front?: Promise<void>;
+  #fromStart?: Promise<void>;
 
   /** Bytes `[start, end)`, or fewer where the file ends. */
-  fetch(start: number, end: number, ticket: number): Promise<Uint8Array> {
-    const want = new Want(start, end, ticket);
-    this.wants.add(want);
-    this.#serve(want).catch(want.fail);
-    return want.result.finally(() => this.wants.delete(want));
+  fetch(start: number, end: number, priority: number): Promise<Uint8Array> {
+    const range = new PendingRange(start, end, priority);
+    this.refused = false;
+    this.pending.add(range);
+    this.#serve(range).catch(range.fail);
+    return range.result.finally(() => this.pending.delete(range));
   }
 
-  async #serve(want: Want): Promise<void> {
+  async #serve(range: PendingRange): Promise<void> {
     const { slots } = this.endpoint.host;
-    while (!want.done) {
-      if (want.at >= this.held.limit) want.finish();
-      else if (want.request ?? this.#front) await (want.request ?? this.#front);
-      else if (this.ranges) await slots.run(want.ticket, () => this.#merge(want));
+    while (!range.done) {
+      if (range.at >= this.held.limit) range.finish();
+      else if (range.request ?? this.#fromStart) await (range.request ?? this.#fromStart);
+      else if (this.ranges) await slots.run(() => this.#merge(range), range.priority);
       else {
-        this.#front = slots
-          .run(want.ticket, () => fetchFront(this, want))
+        this.#fromStart = slots
+          .run(() => fetchFromStart(this, range), range.priority)
           .finally(() => {
-            this.#front = undefined;
+            this.#fromStart = undefined;
           });
       }
     }
   }
 
-  async #merge(first: Want): Promise<void> {
+  async #merge(first: PendingRange): Promise<void> {
     if (first.done || first.request || !this.ranges) return;
-    const group = neighbours(first, this.wants);
+    const group = neighbours(first, this.pending);
     const request = fetchRanges(this, group).finally(() => {
-      for (const want of group) want.request = undefined;
+      for (const range of group) range.request = undefined;
     });
-    for (const want of group) {
-      want.request = request;
-      request.catch(want.fail);
+    for (const range of group) {
+      range.request = request;
+      request.catch(range.fail);
     }
     await request;
   }

@@ -1,126 +1,184 @@
-// The requests for one file: its URL and secrets, stall detection, and bounded retries.
-import { ShardfeedError } from '../../base/errors.ts';
+// The requests for one file, with stall detection and bounded retries.
+import { digest } from '../../base/random/hash.ts';
 import type { RemoteFile } from '../types.ts';
-import { LATE } from './clock.ts';
-import { giveUp, isPassing, isRefusal, Setback, statusSetback } from './failed-attempt.ts';
-import { resolveUrl } from './keys.ts';
+import { type Access, accessOf, hasOnlyToken } from './access.ts';
+import { backoff, LATE } from './clock.ts';
+import { FailedAttempt, giveUp, isPassing, isRefusal, isTurnedDown, statusFailure } from './failed-attempt.ts';
+import { cacheKey } from './keys.ts';
 import type { Host, Network } from './network.ts';
+import { Redirect } from './redirect.ts';
 
 /** The next part of a body, or `undefined` at its end. */
 export type Next = () => Promise<Uint8Array | undefined>;
 
-interface Access {
-  url: string;
-  headers: [string, string][];
-  /** Whether this is the URL that the user gave, and not where it led. */
-  first?: boolean;
-}
+/** Sees a success, a 304 or a 416. The request ends when it returns. */
+type Use<T> = (response: Response, next: Next) => Promise<T>;
+
+/** Targets of a redirect that one request tries before it starts at the file's own URL. */
+const MOST_TARGETS = 3;
 
 export class Endpoint {
   readonly name: string;
+  readonly file: RemoteFile;
   readonly network: Network;
   readonly host: Host;
+  /** Whether a request header beyond `Range` would cost a preflight. */
+  readonly crossOrigin: boolean;
   /** Called whenever bytes arrive. */
   onBytes?: () => void;
-  /** Whether a request header beyond `Range` would cost a preflight. */
-  readonly foreign: boolean;
-  readonly #file: RemoteFile;
+  readonly #redirect: Redirect;
   #access?: Promise<Access>;
+  #given?: Access;
+  #optional = false;
 
   constructor(name: string, file: RemoteFile, network: Network) {
     const { base } = network.options;
     // Where a function will point is not known yet. Such files share their connections.
     const origin = typeof file.url === 'string' ? new URL(file.url).origin : '';
     this.name = name;
+    this.file = file;
     this.network = network;
     this.host = network.host(origin);
-    this.foreign = /^(https?|blob):/.test(base) && origin !== new URL(base).origin;
-    this.#file = file;
+    this.crossOrigin = /^(https?|blob):/.test(base) && origin !== new URL(base).origin;
+    this.#redirect = new Redirect(this.host);
   }
 
   /**
-   * Repeats `attempt` while it throws a `Setback`, and gives up before the loader's watchdog would, with a better
-   * message. A change of `progress` starts the count again. `brief` is for a request that can be done without.
+   * The request to which the `Cache-Control` of an answer applies, once `access` has settled. There is none after a
+   * redirect, as the URL may lead elsewhere at any time, and none where headers may choose the content.
    */
-  async retry<T>(attempt: () => Promise<T>, progress?: () => number, brief = false): Promise<T> {
-    const { clock, patience, options } = this.network;
-    const renewable = typeof this.#file.url === 'function' || typeof this.#file.headers === 'function';
-    // `spent` adds up waits and not the clock's time, which jumps when a laptop sleeps.
-    for (let failures = 0, refusals = 0, spent = 0; ; ) {
+  get scope(): string | undefined {
+    const given = this.#given;
+    return given && hasOnlyToken(given) && !this.#redirect.seen ? digest(cacheKey(given.url)) : undefined;
+  }
+
+  async access(): Promise<Access> {
+    this.#access ??= accessOf(this.file, this.network.options.base, this.name);
+    const asked = this.#access;
+    try {
+      this.#given = await this.#timely(asked);
+      return this.#given;
+    } catch (error) {
+      if (this.#access === asked) this.#access = undefined;
+      throw error;
+    }
+  }
+
+  /**
+   * Repeats `attempt` while it throws a `FailedAttempt`, and gives up before the loader's watchdog would, with a
+   * better message. A change of `progress` starts the count again. `few` is the number of attempts at something that
+   * can be done without.
+   */
+  async retry<T>(attempt: () => Promise<T>, progress?: () => number, few?: number): Promise<T> {
+    const { clock, stallMs, options } = this.network;
+    const renewable = typeof this.file.url === 'function' || typeof this.file.headers === 'function';
+    this.#optional = few !== undefined;
+    // `spent` and `paused` add up waits and not the clock's time, which jumps when a laptop sleeps.
+    for (let failures = 0, refusals = 0, spent = 0, paused = 0; ; options.count('network.retries', 1)) {
       const before = progress?.();
       try {
         return await attempt();
-      } catch (setback) {
-        if (!(setback instanceof Setback)) throw setback;
-        const { status, stalled, unanswered, retryAfter = 0 } = setback;
+      } catch (failure) {
+        if (!(failure instanceof FailedAttempt)) throw failure;
+        const { status, stalled, unanswered, pause } = failure;
         const advanced = progress?.() !== before;
-        if (advanced) failures = spent = 0;
-        const backoff = Math.min(100, patience / 50) * Math.min(2 ** failures++, 50) * (0.5 + Math.random() / 2);
-        const wait = Math.max(retryAfter, advanced ? 0 : backoff);
-        const silence = stalled ? patience : 0;
+        if (advanced) failures = spent = paused = 0;
+        if (pause !== undefined) {
+          if (pause === Infinity || paused >= options.timeout) throw giveUp(this.name, failure, 1, false);
+          paused += pause;
+          continue;
+        }
+        const wait = advanced ? 0 : backoff(options.timeout, failures);
+        const silence = stalled ? stallMs : 0;
         spent += wait + silence;
-        const stranger = !this.host.answered;
+        const unknown = !this.host.answered;
         const hopeless = status && !isPassing(status) && !(renewable && isRefusal(status) && ++refusals < 3);
         // A connection that once worked gets longest: Wi-Fi comes back.
-        const most = brief ? (stalled ? 1 : 5) : !unanswered ? 8 : stranger ? 5 : 16;
-        if (hopeless || failures >= most || spent + silence > 0.9 * options.timeout) {
-          throw giveUp(this.name, setback, failures, stranger && this.foreign);
+        const most = few ? (stalled ? 1 : few) : !unanswered ? 8 : unknown ? 5 : 16;
+        if (++failures >= most || hopeless || spent + silence > 0.9 * options.timeout) {
+          throw giveUp(this.name, failure, failures, unknown && this.crossOrigin);
         }
-        options.count('network.retries', 1);
-        if (retryAfter) this.host.notBefore = performance.now() + retryAfter;
         await clock.within(wait);
       }
     }
   }
 
-  /** One request. `use` sees a success, a 304 or a 416; the request ends when it returns. */
-  async get<T>(
-    extra: Record<string, string>,
-    use: (response: Response, next: Next) => Promise<T>,
-    method = 'GET',
-  ): Promise<T> {
-    const { host, network } = this;
-    const { clock, patience, busy, options } = network;
-    const pause = host.notBefore - performance.now();
-    if (pause > 0) await clock.within(pause);
-    clock.check();
-    const timely = async <V>(work: Promise<V>, progress?: () => number): Promise<V> => {
-      const value = await clock.within(patience, work, progress);
-      if (value === LATE) throw new Setback(`it stalled, with nothing for ${patience} ms`, { stalled: true });
-      return value;
+  /** One answer from the file's host, or from where that redirects to. */
+  async get<T>(extra: Record<string, string>, use: Use<T>, method = 'GET'): Promise<T> {
+    const redirect = this.#redirect;
+    for (let tries = 0; tries < MOST_TARGETS; tries++) {
+      const target = await redirect.target(() => this.#getGiven({}, async () => {}, 'GET'));
+      if (!target) break;
+      let answered = false;
+      const noting: Use<T> = (response, next) => {
+        answered = true;
+        redirect.worked(target);
+        return use(response, next);
+      };
+      try {
+        return await this.#send(target, extra, noting, method);
+      } catch (failure) {
+        // Only a refusal of the file's own URL is final.
+        if (answered || !isTurnedDown(failure)) throw failure;
+        redirect.turnedDown(target);
+      }
+    }
+    return this.#getGiven(extra, use, method);
+  }
+
+  async #getGiven<T>(extra: Record<string, string>, use: Use<T>, method: string): Promise<T> {
+    const pending = this.access();
+    const asked = this.#access;
+    const access = await pending;
+    let answered = false;
+    const noting: Use<T> = (response, next) => {
+      answered = true;
+      this.#redirect.seen ||= response.redirected;
+      // A URL that was signed for a HEAD may not serve a GET.
+      if (method === 'GET') this.#redirect.note(access, response, 'range' in extra, Boolean(this.file.credentials));
+      return use(response, next);
     };
+    try {
+      return await this.#send(access, extra, noting, method);
+    } catch (failure) {
+      // Whatever the failure, a signature may have expired: hosts often refuse one without CORS headers.
+      if (!answered && this.#access === asked) this.#access = undefined;
+      throw failure;
+    }
+  }
+
+  async #send<T>({ url, headers }: Access, extra: Record<string, string>, use: Use<T>, method: string): Promise<T> {
+    const { host, network } = this;
+    const { busy, options } = network;
     const lost = (problem: string, unanswered?: boolean) => (): never => {
-      throw new Setback(problem, { unanswered });
+      throw new FailedAttempt(problem, { unanswered });
     };
     const control = new AbortController();
-    this.#access ??= this.#ask();
-    const asked = this.#access;
-    let answered = false;
-    busy(1);
-    try {
-      const access = await timely(asked);
+    let sent = false;
+    const request = () => {
+      sent = true;
+      busy(1);
       options.count('network.requests', 1);
-      const request = fetch(access.url, {
+      const answer = fetch(url, {
         method,
-        headers: [...access.headers, ...Object.entries(extra)],
-        credentials: this.#file.credentials,
+        headers: [...headers, ...Object.entries(extra)],
+        credentials: this.file.credentials,
         // The HTTP cache would keep a second copy, and lets requests for one URL through one at a time.
         cache: 'no-store',
         signal: control.signal,
       });
       // While the host sends other answers, this one may just be waiting for a connection.
-      const response = await timely(request.catch(lost('there is no connection', true)), () => host.bytes);
+      return this.#timely(answer.catch(lost('there is no connection', true)), () => host.bytes);
+    };
+    try {
+      // A hub's limit does not hold for its CDN.
+      const response = await network.host(new URL(url).origin).rateLimit.send(request, this.#optional);
       host.answered = true;
-      host.unreachable = false;
-      if (!response.ok && response.status !== 304 && response.status !== 416) throw statusSetback(response);
-      answered = true;
-      // Hubs limit the rate of their redirects. Secrets are for the first URL only, so they always start there.
-      if (response.redirected && !access.headers.length && !this.#file.credentials) {
-        this.#access = Promise.resolve({ url: response.url, headers: [] });
-      }
+      if (!response.ok && response.status !== 304 && response.status !== 416) throw statusFailure(response);
+      host.trouble = undefined;
       const reader = response.body?.getReader();
       return await use(response, async () => {
-        const part = reader && (await timely(reader.read().catch(lost('the connection broke')))).value;
+        const part = reader && (await this.#timely(reader.read().catch(lost('the connection broke')))).value;
         if (!part) return undefined;
         host.bytes += part.length;
         options.count('network.bytes', part.length);
@@ -128,37 +186,16 @@ export class Endpoint {
         this.onBytes?.();
         return part;
       });
-    } catch (error) {
-      // Whatever the failure, a signature may have expired: hosts often refuse one without CORS headers.
-      if (!answered && this.#access === asked) this.#access = undefined;
-      // Only the first URL's refusal is final. Where a redirect led expires too.
-      if ((error as Setback).status && !(await asked).first) throw new Setback((error as Setback).problem);
-      throw error;
     } finally {
       control.abort();
-      busy(-1);
+      if (sent) busy(-1);
     }
   }
 
-  async #ask(): Promise<Access> {
-    const call = async <T>(option: T | (() => T | Promise<T>)): Promise<T> => {
-      try {
-        return typeof option === 'function' ? await (option as () => T)() : option;
-      } catch (cause) {
-        throw new Setback('its url or headers function threw', { cause });
-      }
-    };
-    const url = resolveUrl(await call(this.#file.url), this.network.options.base, this.name);
-    const given = await call(this.#file.headers);
-    try {
-      const headers = new Headers(given);
-      // `fetch` refuses a URL with a password in it.
-      if (url.username) headers.set('authorization', `Basic ${btoa(unescape(`${url.username}:${url.password}`))}`);
-      url.username = url.password = '';
-      return { url: url.href, headers: [...headers], first: true };
-    } catch {
-      const message = `The headers for ${this.name} are not valid. Give names and values as strings of one line.`;
-      throw new ShardfeedError('option', message, { file: this.name });
-    }
+  async #timely<T>(work: Promise<T>, progress?: () => number): Promise<T> {
+    const { clock, stallMs } = this.network;
+    const value = await clock.within(stallMs, work, progress);
+    if (value === LATE) throw new FailedAttempt(`it stalled, with nothing for ${stallMs} ms`, { stalled: true });
+    return value;
   }
 }

@@ -1,7 +1,7 @@
 // What the headers of an answer tell about the file. Across origins, any of them but two may be hidden.
-import type { Stamp } from '../cache/schema.ts';
+import type { Validators } from '../cache/schema.ts';
 
-export interface Facts extends Stamp {
+export interface ResponseInfo extends Validators {
   /** `Content-Length`, or else the length of the `Content-Range`. Under a `Content-Encoding`, of the encoded bytes. */
   declared?: number;
   /** Where the body begins in the file, if the host says so. */
@@ -11,7 +11,7 @@ export interface Facts extends Stamp {
   encoded: boolean;
 }
 
-export function factsOf({ status, headers }: Response): Facts {
+export function infoOf({ status, headers }: Response): ResponseInfo {
   const number = (text?: string | null) => (text ? Number(text) : undefined);
   const [, first, last, total] = /(?:(\d+)-(\d+)|\*)\/(\d*)/.exec(headers.get('content-range') ?? '') ?? [];
   const declared = number(headers.get('content-length')) ?? (last ? Number(last) - Number(first) + 1 : undefined);
@@ -26,8 +26,13 @@ export function factsOf({ status, headers }: Response): Facts {
   };
 }
 
+export const hasValidator = ({ etag, modified }: Validators) => Boolean(etag || modified);
+
+/** Names a version that has a validator. Checkpoints and the cache hold this text. */
+export const tagOf = ({ etag, modified, length }: Validators) => `${etag ?? modified} ${length}`;
+
 /** Whether the validators are those of one version, or `undefined` where they do not tell. */
-export function agree(a: Stamp, b: Stamp): boolean | undefined {
+export function agree(a: Validators, b: Validators): boolean | undefined {
   // Hosts mark the tag of an answer that they compress.
   const bare = (etag: string) => etag.replace(/^W\/|-(gzip|br|zstd)(?="$)/g, '');
   if (a.etag && b.etag) return bare(a.etag) === bare(b.etag);

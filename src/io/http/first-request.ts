@@ -4,51 +4,63 @@
 // does a hidden `Content-Encoding` show, as a body of another length than was declared.
 import { PIECE_BYTES } from '../bytes.ts';
 import type { Next } from './endpoint.ts';
-import { Setback } from './failed-attempt.ts';
-import { type Facts, factsOf } from './file-version.ts';
-import type { Want } from './pending-ranges.ts';
-import { refuseImpostor } from './placeholder-pages.ts';
+import { FailedAttempt } from './failed-attempt.ts';
+import { hasValidator, infoOf } from './file-version.ts';
+import type { PendingRange } from './pending-ranges.ts';
+import { refusePlaceholder } from './placeholder-pages.ts';
+import { measure } from './size.ts';
 import type { Transfer } from './transfer.ts';
-import { sweeper, take } from './whole-body.ts';
+import { ifReachable } from './validate.ts';
+import { take, wholeBodyReader } from './whole-body.ts';
 
 /** The least that a first request asks for. */
 export const HEAD_BYTES = 1024;
 /** Bodies that may break before an encoding is taken for the cause: some engines fail on part of a gzip stream. */
-const STRIKES = 3;
+const MOST_BROKEN = 3;
 
-export function fetchFront(file: Transfer, want: Want): Promise<void> {
+export function fetchFromStart(file: Transfer, range: PendingRange): Promise<void> {
   const { held, endpoint } = file;
-  const { sweep, progress } = sweeper(file);
-  let strikes = 0;
+  const { readBody, progress } = wholeBodyReader(file);
+  let heads = 0;
   let suspect = false;
 
-  async function head(asked: number, facts: Facts, next: Next): Promise<void> {
-    const { declared = asked, length, encoded, start, measured } = facts;
-    const usable = ++strikes <= STRIKES && !encoded && !start && declared <= asked;
+  async function head(asked: number, response: Response, next: Next): Promise<void> {
+    const info = infoOf(response);
+    const { declared = asked, length, encoded, start, measured } = info;
+    const usable = ++heads <= MOST_BROKEN && !encoded && !start && declared <= asked;
     const bytes = usable ? await take(next, declared + 1) : undefined;
     // An engine reports a body that falls short of its `Content-Length`. Without one, nothing does.
-    if (bytes && bytes.length < declared && !measured) throw new Setback('the answer was cut off');
+    if (bytes && bytes.length < declared && !measured) throw new FailedAttempt('the answer was cut off');
     if (bytes?.length !== declared) {
       file.ranges = false;
       return;
     }
-    refuseImpostor(endpoint.name, bytes);
-    file.meet(facts);
-    const total = length ?? (declared < asked ? declared : (held.version?.size ?? file.expected));
+    refusePlaceholder(endpoint.name, bytes);
+    let total = length ?? (declared < asked ? declared : undefined);
+    if (total === undefined && !hasValidator(info)) {
+      // Only the size can show a change, so it must be that of the version with these bytes.
+      total = await measure(file, bytes);
+      if (total === undefined) {
+        file.ranges = false;
+        return;
+      }
+    }
+    file.checkVersion(response);
+    total ??= held.version?.size ?? file.expected;
     if (total !== undefined) file.setSize(total);
     file.ranges = true;
     held.keep(0, bytes, 'heads');
-    for (const other of file.wants) other.feed(0, bytes);
+    for (const other of file.pending) other.feed(0, bytes);
   }
 
   /** Says whether the answer was the whole file. */
   function askRange(): Promise<boolean> {
-    const asked = want.at > 0 || strikes > 0 ? HEAD_BYTES : Math.max(HEAD_BYTES, Math.min(want.end, PIECE_BYTES));
+    const asked = range.at > 0 || heads > 0 ? HEAD_BYTES : Math.max(HEAD_BYTES, Math.min(range.end, PIECE_BYTES));
     return endpoint.get({ range: `bytes=0-${asked - 1}` }, async (response, next) => {
       const { status } = response;
-      if (status === 206) await head(asked, factsOf(response), next);
+      if (status === 206) await head(asked, response, next);
       // Only an empty file has no byte 0.
-      else await sweep(response, status === 416 ? async () => undefined : next);
+      else await readBody(response, status === 416 ? async () => undefined : next);
       return status !== 206;
     });
   }
@@ -60,26 +72,30 @@ export function fetchFront(file: Transfer, want: Want): Promise<void> {
       try {
         if ((await askRange()) || file.ranges) return;
       } catch (error) {
-        if (!(error as Setback).unanswered) throw error;
+        if (!(error as FailedAttempt).unanswered) throw error;
         if (!suspect) {
           const sure = /\.(t?gz|br)$/.test(endpoint.name);
-          const swept = await endpoint.get({}, async (response, next) => {
-            suspect = response.type === 'cors' || factsOf(response).encoded;
-            if (suspect && sure) await sweep(response, next, true);
+          const done = await endpoint.get({}, async (response, next) => {
+            suspect = response.type === 'cors' || infoOf(response).encoded;
+            if (suspect && sure) await readBody(response, next, true);
             return suspect && sure;
           });
-          if (swept) return;
+          if (done) return;
           throw error;
         }
       }
     }
-    await endpoint.get({}, (response, next) => sweep(response, next, true));
+    await endpoint.get({}, (response, next) => readBody(response, next, true));
   }
 
   return held.claim(['front'], async (shared) => {
     // A version that another tab has stored since this loader first looked needs no check.
     if (shared) await held.adopt((_, isNew) => isNew);
-    await held.recall(want);
-    if (!want.done) await endpoint.retry(attempt, progress);
+    await held.recall(range);
+    if (range.done) return;
+    const { fallback } = file;
+    if (!fallback || held.version) return endpoint.retry(attempt, progress);
+    await ifReachable(endpoint, attempt, progress);
+    if (!held.version) held.learn(fallback);
   });
 }

@@ -1,9 +1,9 @@
 // The ranges of a file that reads are waiting for. Any body that passes by fills them.
 
-export class Want {
+export class PendingRange {
   readonly start: number;
   readonly end: number;
-  readonly ticket: number;
+  readonly priority: number;
   readonly result: Promise<Uint8Array>;
   /** The offset of the next byte that it needs. */
   at: number;
@@ -14,10 +14,10 @@ export class Want {
   #resolve!: (bytes: Uint8Array) => void;
   #bytes?: Uint8Array;
 
-  constructor(start: number, end: number, ticket: number) {
+  constructor(start: number, end: number, priority: number) {
     this.start = this.at = start;
     this.end = end;
-    this.ticket = ticket;
+    this.priority = priority;
     this.result = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.fail = reject;
@@ -47,18 +47,18 @@ export class Want {
   }
 }
 
-/** No request that is made of several wants is longer. */
+/** No request that is made of several ranges is longer. */
 const MERGED_BYTES = 2 * 2 ** 20;
 /** A neighbour that was asked for later than this many reads is not merged, as it would overtake those between. */
-const MERGED_TICKETS = 4;
+const MERGED_READS = 4;
 
-/** `first` and the free wants that follow it in the file without a gap. */
-export function neighbours(first: Want, all: ReadonlySet<Want>): Want[] {
+/** `first` and the free ranges that follow it in the file without a gap. */
+export function neighbours(first: PendingRange, all: ReadonlySet<PendingRange>): PendingRange[] {
   const group = [first];
-  for (const want of all) {
+  for (const range of all) {
     const last = group[group.length - 1];
-    if (want.ticket > last.ticket + MERGED_TICKETS || want.end - first.start > MERGED_BYTES) continue;
-    if (want.at === last.end && !want.done && !want.request) group.push(want);
+    if (range.priority > last.priority + MERGED_READS || range.end - first.start > MERGED_BYTES) continue;
+    if (range.at === last.end && !range.done && !range.request) group.push(range);
   }
   return group;
 }

@@ -1,11 +1,11 @@
 // What hosts send with status 200 in place of a file.
 import { formatError } from '../../base/errors.ts';
 
-/** As many first bytes as `refuseImpostor` looks at. */
+/** As many first bytes as `refusePlaceholder` looks at. */
 export const SNIFF_BYTES = 128;
 
 /** Throws if `head`, the first bytes of the file `name`, are those of a web page or of a Git LFS pointer. */
-export function refuseImpostor(name: string, head: Uint8Array): void {
+export function refusePlaceholder(name: string, head: Uint8Array): void {
   const text = new TextDecoder().decode(head.subarray(0, SNIFF_BYTES).slice());
   if (text.startsWith('version https://git-lfs.github.com/spec/')) {
     const cure = 'Run "git lfs pull", or use a URL that serves the content (on Hugging Face, /resolve/ and not /raw/).';

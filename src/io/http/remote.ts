@@ -1,15 +1,17 @@
 // A file on a server. Reads take what is at hand and download the rest.
 
 import { join } from '../../base/bytes.ts';
-import { checkLimit, type Limit } from '../../base/limits.ts';
+import type { ShardfeedError } from '../../base/errors.ts';
+import { checkLimit, LIMITS, type Limit } from '../../base/limits.ts';
 import { checkRange, PIECE_BYTES } from '../bytes.ts';
 import type { ByteFile } from '../types.ts';
 import { Download } from './download.ts';
 import type { Endpoint } from './endpoint.ts';
-import { factsOf } from './file-version.ts';
+import { hasValidator, tagOf } from './file-version.ts';
 import { HEAD_BYTES } from './first-request.ts';
 import type { Hashed } from './hashed.ts';
-import type { Holdings } from './held-bytes.ts';
+import type { HeldBytes } from './held-bytes.ts';
+import { measure } from './size.ts';
 import { isCurrent } from './validate.ts';
 
 /** A stream asks for one piece first and then for twice as many each time, up to this many. */
@@ -21,21 +23,30 @@ export class HttpFile implements ByteFile {
   readonly #hashed?: Hashed;
   #validated?: Promise<void>;
 
-  constructor(endpoint: Endpoint, held: Holdings, expected?: number, hashed?: Hashed) {
+  constructor(endpoint: Endpoint, held: HeldBytes, hashed?: Hashed) {
     this.name = endpoint.name;
-    this.#download = new Download(endpoint, held, expected);
+    this.#download = new Download(endpoint, held);
     this.#hashed = hashed;
   }
 
   async read(start = 0, end = Infinity, limit: Limit = 'decompressed'): Promise<Uint8Array> {
     checkRange(this.name, start, end);
-    const { held } = this.#download;
+    const { held, expected } = this.#download;
+    if (this.#hashed && start === 0 && end === Infinity) this.#hashed.limit = limit;
     const parts: Uint8Array[] = [];
     // A long read waits for the size, so that a damaged header cannot ask for gigabytes. Some hosts never tell it.
     for (let at = start, step = PIECE_BYTES; at < Math.min(end, held.limit); step = STREAM_PIECES * PIECE_BYTES) {
+      // A hidden size costs a request, which is not spent on files that have ended by now.
+      if (at > start + step && at <= start + 2 * step && end - start > LIMITS[limit]) await this.#measure();
+      else await this.#validate();
+      const { size, length } = held.version ?? {};
       const last = Math.min(end, held.limit);
-      const until = held.version?.size !== undefined || last - at <= 2 * step ? last : at + step;
-      checkLimit(limit, until - start, this.name, start);
+      const until = size !== undefined || last - at <= 2 * step ? last : at + step;
+      if (until <= at) break;
+      // Under a `Content-Encoding`, the file is only longer than the lengths that are known.
+      const least = Math.min(end, size ?? Math.max(until, length ?? 0, expected ?? 0)) - start;
+      this.#download.refused ||= least > LIMITS[limit];
+      checkLimit(limit, least, this.name, start);
       parts.push(...(await Promise.all(await this.#parts(at, until))));
       at = until;
     }
@@ -60,19 +71,9 @@ export class HttpFile implements ByteFile {
   }
 
   async size(): Promise<number> {
-    const { held, endpoint } = this.#download;
-    await this.#meet();
-    if (held.version?.size === undefined && this.#download.ranges !== false) {
-      // `Content-Length` is never hidden, and for an open range it is the size. The body is not read.
-      const ask = () =>
-        endpoint.get({ range: 'bytes=0-' }, async (response) => {
-          const facts = factsOf(response);
-          if (response.status !== 206 || !facts.measured || !this.#download.ranges) return;
-          this.#download.meet(facts);
-          this.#download.setSize(facts.declared as number);
-        });
-      await endpoint.host.slots.run(endpoint.network.tickets, () => endpoint.retry(ask));
-    }
+    const { held } = this.#download;
+    await this.#learnVersion();
+    await this.#measure();
     if (held.version?.size === undefined) {
       let size = 0;
       for await (const piece of this.stream()) size += piece.length;
@@ -82,48 +83,67 @@ export class HttpFile implements ByteFile {
   }
 
   async version(): Promise<string> {
-    await this.#meet();
-    const { validator, etag, modified, length } = this.#download.held.version ?? {};
+    await this.#learnVersion();
+    const version = this.#download.held.version ?? {};
     // In the cache, a file without validators is new to every loader. Here it is not, as checkpoints may hold this.
-    return this.#hashed || etag || modified ? `${validator}` : `${length}`;
+    return (
+      this.#hashed?.validator ?? (hasValidator(version) ? tagOf(version) : `${this.#download.held.version?.length}`)
+    );
   }
 
-  /** Settles once the version is known. */
-  async #meet(): Promise<void> {
+  async #learnVersion(): Promise<void> {
     await this.#validate();
     if (!this.#download.held.version) await this.read(0, HEAD_BYTES);
   }
 
+  /** Learns a size that the host hides, where that takes no download. */
+  async #measure(): Promise<void> {
+    const download = this.#download;
+    const { held, endpoint } = download;
+    if (held.version?.size !== undefined || !(download.ranges ?? held.version?.ranges)) return;
+    const size = await endpoint.host.slots.run(() => endpoint.retry(() => measure(download)), endpoint.network.reads);
+    if (size !== undefined) download.setSize(size);
+  }
+
   #validate(): Promise<void> {
-    const { held, endpoint, expected } = this.#download;
+    const { held, expected } = this.#download;
     this.#validated ??= held
       .adopt((stored) => {
         // A download will say what is wrong with the size.
         if (expected !== undefined && expected !== (stored.size ?? expected) && expected !== stored.zipped)
           return false;
-        return this.#hashed ? stored.validator === this.#hashed.validator : isCurrent(endpoint, stored);
+        return this.#hashed?.matches(stored) ?? isCurrent(this.#download, stored);
       })
       .catch((error) => {
         this.#validated = undefined;
+        this.#failed(error);
         throw error;
       });
     return this.#validated;
   }
 
+  /** After an error that new data on the host can cause, the next loader must not go by old answers. */
+  #failed({ code, status }: ShardfeedError): void {
+    if (code !== 'changed' && code !== 'format' && status !== 404) return;
+    const { held } = this.#download;
+    held.expire();
+    held.stores.distrustFreshness();
+  }
+
   /** The bytes of `[start, end)` in order, each part as soon as it is there. */
   async #parts(start: number, end: number): Promise<Promise<Uint8Array>[]> {
     const { held, endpoint } = this.#download;
-    const ticket = endpoint.network.tickets++;
+    const priority = endpoint.network.reads++;
     await this.#validate();
     const parts: Promise<Uint8Array>[] = [];
     for (const { start: from, end: to, bytes } of await held.find(start, end)) {
       if (bytes) parts.push(Promise.resolve(bytes));
-      // Long stretches are cut where any other reader would cut them, so that tabs ask for the same extents.
+      // Long spans are cut where any other reader would cut them, so that tabs ask for the same extents.
       for (let at = from; !bytes && at < to; ) {
         const until = to - from < 2 * PIECE_BYTES ? to : Math.min(to, at - (at % PIECE_BYTES) + PIECE_BYTES);
-        const part = (this.#hashed ?? this.#download).fetch(at, until, ticket);
-        // A stream may be abandoned before it comes to this part.
-        part.catch(() => {});
+        const part = (this.#hashed ?? this.#download).fetch(at, until, priority);
+        // This also handles the failure of a part that an abandoned stream never comes to.
+        part.catch((error) => this.#failed(error));
         parts.push(part);
         at = until;
       }

@@ -17,7 +17,7 @@ export type Fault =
 
 export const NAMED_FAULTS = ['reset', 'stall', 'truncate', 'flip', 'drop', 'html', 'lfs'] as const;
 
-const PAGE = '<!doctype html>\n<html lang="en"><head><title>App</title></head><body></body></html>\n';
+export const PAGE = '<!doctype html>\n<html lang="en"><head><title>App</title></head><body></body></html>\n';
 const POINTER = `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 1048576\n`;
 
 /** `reply` with `fault` in it, or `undefined` for no answer at all. `closed` settles when the client has left. */

@@ -2,6 +2,7 @@
 import { checkChoice, checkOptions } from '../../base/check.ts';
 import { builtin } from './builtin.ts';
 
+/** Which browser to launch, and how. */
 export interface BrowserOptions {
   /** False leaves WebGPU as the browser ships it, which on Linux means no adapter. Default true. */
   webgpu?: boolean;

@@ -1,5 +1,6 @@
 // A slow link that all of a server's answers share.
 
+/** The speed of a server's link. */
 export interface LinkOptions {
   /** Bandwidth in bits a second. Default: unlimited. */
   bitsPerSecond?: number;

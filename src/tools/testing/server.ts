@@ -1,30 +1,39 @@
 // A static host on the loopback interface that logs its requests and misbehaves on demand.
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { checkChoice, checkInteger, checkNumber, checkOptions } from '../../base/check.ts';
 import { draw } from '../../base/random/draws.ts';
 import { hashText } from '../../base/random/hash.ts';
 import { builtin } from './builtin.ts';
 import { type Fault, NAMED_FAULTS, spoil } from './faults.ts';
+import { checkHost, HOST_OPTIONS, hostCors, hostReply } from './host.ts';
+import { Cdn, rateLimiter } from './hub.ts';
 import { sharedLink, sleep } from './link.ts';
+import { hostOf } from './profiles.ts';
 import type { Body, Reply, StaticFile } from './static.ts';
-import { corsHeaders, fileOfBytes, fileReply, findFile, pathOf, send, textReply } from './static.ts';
-import type { HostOptions, LoggedRequest, RequestMatch, ShardServer, ShardServerOptions } from './types.ts';
+import { fileOfBytes, findFile, pathOf, send, textReply } from './static.ts';
+import type { LoggedRequest, RequestMatch, ShardServer, ShardServerOptions } from './types.ts';
 
-const HOST_OPTIONS = ['ranges', 'cors', 'validators', 'gzip', 'offline', 'failures', 'link', 'authorize'];
 const RANDOM_FAULTS: Fault[] = [429, 500, 503, 'reset', 'truncate', 'drop'];
 const PACKET_BYTES = 16 * 1024;
+/** A hub serves these itself, so that a page can have its origin. */
+const PAGE_FILES = /(\/|\.(html|m?js|css))$/;
 
+/** Starts a static host on `127.0.0.1`. Close it when the test ends. */
 export async function startShardServer(options: ShardServerOptions = {}): Promise<ShardServer> {
   checkOptions('startShardServer', options, ['root', 'files', 'port', ...HOST_OPTIONS]);
   const { root, files = {}, port = 0, ...first } = options;
-  let host = checkHost(first);
+  let chosen = checkHost(first);
+  let host = hostOf(chosen);
   const memory = new Map<string, StaticFile>();
   const requests: LoggedRequest[] = [];
   const transmit = sharedLink();
   let faults: { matches: Matcher; fault: Fault }[] = [];
   let holds: { matches: Matcher; release(): void; released: Promise<void> }[] = [];
   let drawn = 0;
+  let overLimit = rateLimiter();
+  const cdn = new Cdn();
+  let cdnServer: Promise<Server> | undefined;
 
   function randomFault(): Fault | undefined {
     const { rate = 0, seed = 0 } = host.failures ?? {};
@@ -32,17 +41,20 @@ export async function startShardServer(options: ShardServerOptions = {}): Promis
     return value < rate ? RANDOM_FAULTS[Math.floor((value / rate) * RANDOM_FAULTS.length)] : undefined;
   }
 
-  async function cleanReply(request: IncomingMessage, log: LoggedRequest): Promise<Reply> {
+  async function originReply(request: IncomingMessage, log: LoggedRequest): Promise<Reply> {
     if (host.authorize?.(log) === false) return textReply(401, 'Not authorised.');
-    let file = memory.get(log.path) ?? (root === undefined ? undefined : await findFile(root, log.path));
-    const compress = host.gzip === 'always' || (host.gzip === 'whole' && !(host.ranges !== false && log.headers.range));
-    if (file && compress) file = await compressed(file);
-    if (host.validators === false) delete request.headers['if-none-match'];
-    const reply = fileReply(request, file, host.ranges);
-    const encoded = compress || (host.gzip === 'stored' && log.path.endsWith('.gz'));
-    if (encoded && reply.status < 300) reply.headers['content-encoding'] = 'gzip';
-    if (host.validators === false) for (const name of ['etag', 'last-modified']) delete reply.headers[name];
-    return reply;
+    const refusal = host.rateLimit && overLimit(host.rateLimit);
+    if (refusal) return refusal;
+    const file = memory.get(log.path) ?? (root === undefined ? undefined : await findFile(root, log.path));
+    if (!file || !host.cdn || PAGE_FILES.test(log.path)) return hostReply(host, request, file);
+    cdnServer ??= listen(0, cdnReply);
+    return cdn.redirect(originOf(await cdnServer), log, file, host.cdn === 'signed-range');
+  }
+
+  async function cdnReply(request: IncomingMessage, log: LoggedRequest): Promise<Reply> {
+    const file = cdn.find(log);
+    if (!file) return textReply(403, 'The signature does not cover this request.');
+    return hostReply({ ...host, cacheControl: 'public, max-age=31536000' }, request, file);
   }
 
   async function* metered(body: Body, log: LoggedRequest): AsyncGenerator<Uint8Array> {
@@ -58,7 +70,11 @@ export async function startShardServer(options: ShardServerOptions = {}): Promis
     }
   }
 
-  async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async function answer(
+    request: IncomingMessage,
+    response: ServerResponse,
+    cleanReply: typeof originReply,
+  ): Promise<void> {
     const log: LoggedRequest = {
       method: request.method ?? '',
       path: pathOf(request) ?? '',
@@ -80,32 +96,34 @@ export async function startShardServer(options: ShardServerOptions = {}): Promis
     }
     if (!reply) return void response.destroy();
     log.status = reply.status;
-    if (host.cors !== 'none') {
-      const cors = corsHeaders(request, host.cors !== 'hidden');
-      Object.assign(reply.headers, cors, host.authorize && { 'access-control-allow-credentials': 'true' });
-    }
+    Object.assign(reply.headers, hostCors(host, request, reply.status));
     await send(response, { ...reply, body: reply.body && metered(reply.body, log) });
   }
 
-  const server = builtin('node:http').createServer({ noDelay: true }, (request, response) => {
-    answer(request, response).catch(() => response.destroy());
-  });
-  await new Promise<void>((resolve, reject) => {
-    server.once('error', reject).listen(checkInteger('port', port, 0, 65535), '127.0.0.1', resolve);
-  });
+  function listen(port: number, cleanReply: typeof originReply): Promise<Server> {
+    const server = builtin('node:http').createServer({ noDelay: true }, (request, response) => {
+      answer(request, response, cleanReply).catch(() => response.destroy());
+    });
+    return new Promise((resolve, reject) => {
+      server.once('error', reject).listen(port, '127.0.0.1', () => resolve(server));
+    });
+  }
 
+  const server = await listen(checkInteger('port', port, 0, 65535), originReply);
   const shards: ShardServer = {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    url: originOf(server),
     requests,
     bytesSent: (path) => requests.reduce((sum, log) => sum + (pathMatches(path, log.path) ? log.bytes : 0), 0),
-    put(path, content) {
+    put(path, content, date) {
       const key = path.replace(/^\/?/, '/');
       // `Last-Modified` counts seconds, and must differ even when a test replaces a file at once.
-      const modified = new Date(Math.max(Date.now(), (memory.get(key)?.modified.getTime() ?? 0) + 1000));
+      const modified = date ?? new Date(Math.max(Date.now(), (memory.get(key)?.modified.getTime() ?? 0) + 1000));
       memory.set(key, fileOfBytes(typeof content === 'string' ? new TextEncoder().encode(content) : content, modified));
     },
     configure(changes) {
-      host = checkHost({ ...host, ...changes });
+      chosen = checkHost({ ...chosen, ...changes });
+      host = hostOf(chosen);
+      if (changes.rateLimit) overLimit = rateLimiter();
     },
     fail(fault, match) {
       if (typeof fault === 'string') checkChoice('fault', fault, NAMED_FAULTS);
@@ -125,28 +143,25 @@ export async function startShardServer(options: ShardServerOptions = {}): Promis
     },
     reset() {
       for (const hold of holds) hold.release();
-      [host, faults, holds, drawn, requests.length] = [first, [], [], 0, 0];
+      [chosen, host, overLimit] = [first, hostOf(first), rateLimiter()];
+      [faults, holds, drawn, requests.length] = [[], [], 0, 0];
     },
-    close: () =>
-      new Promise((resolve) => {
-        server.close(() => resolve());
-        server.closeAllConnections();
-      }),
+    async close() {
+      await stop(server);
+      await cdnServer?.then(stop);
+    },
   };
   for (const [path, content] of Object.entries(files)) shards.put(path, content);
   return shards;
 }
 
-function checkHost(host: HostOptions): HostOptions {
-  checkOptions('The shard server', host, HOST_OPTIONS);
-  for (const name of ['ranges', 'validators', 'offline'] as const) checkChoice(name, host[name] ?? true, [true, false]);
-  checkChoice('cors', host.cors ?? 'exposed', ['exposed', 'hidden', 'none']);
-  checkChoice('gzip', host.gzip ?? false, [false, 'stored', 'whole', 'always']);
-  if (host.failures) checkNumber('failures.rate', host.failures.rate, 0, 1);
-  checkOptions('link', host.link ?? {}, ['bitsPerSecond', 'latency']);
-  checkNumber('link.bitsPerSecond', host.link?.bitsPerSecond ?? 1, 1);
-  checkNumber('link.latency', host.link?.latency ?? 0, 0);
-  return host;
+const originOf = (server: Server) => `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+
+function stop(server: Server): Promise<void> {
+  return new Promise((resolve) => {
+    server.close(() => resolve());
+    server.closeAllConnections();
+  });
 }
 
 type Matcher = (path: string) => boolean;
@@ -161,11 +176,4 @@ function matcher(match: RequestMatch = {}): Matcher {
   const times = checkNumber('times', match.times ?? Infinity, 0);
   let seen = 0;
   return (path) => pathMatches(match.path, path) && ++seen > after && seen <= after + times;
-}
-
-async function compressed(file: StaticFile): Promise<StaticFile> {
-  const pieces: Uint8Array[] = [];
-  for await (const piece of file.body(0, file.size)) pieces.push(piece);
-  const bytes = builtin('node:zlib').gzipSync(Buffer.concat(pieces), { level: 1 });
-  return { ...fileOfBytes(bytes, file.modified), etag: `W/${file.etag}` };
 }

@@ -111,7 +111,7 @@ export function corsHeaders({ headers }: IncomingMessage, expose = true): Reply[
     'access-control-allow-headers': headers['access-control-request-headers'] ?? 'range',
     'access-control-max-age': 600,
     vary: 'origin',
-    ...(expose && { 'access-control-expose-headers': 'content-range, content-encoding, etag, retry-after' }),
+    ...(expose && { 'access-control-expose-headers': 'content-range, content-encoding, etag, retry-after, ratelimit' }),
   };
 }
 

@@ -2,14 +2,31 @@
 import type { Fault } from './faults.ts';
 import type { LinkOptions } from './link.ts';
 
+/** A real host whose behaviour the server takes on. */
+export type HostProfile = 'github-pages' | 'github-raw' | 'hugging-face' | 'nginx' | 'python' | 's3' | 'vite';
+
+/** At most `requests` in each window of `seconds`. */
+export interface RateLimitOptions {
+  requests: number;
+  seconds: number;
+}
+
 /** What kind of host the server is. */
 export interface HostOptions {
+  /** Sets the defaults of the other options, and adds that host's habits. */
+  profile?: HostProfile;
   /** Whether `Range` is honoured. Default true. */
   ranges?: boolean;
   /** `'hidden'` allows other origins but exposes no headers to them; `'none'` refuses them. Default `'exposed'`. */
   cors?: 'exposed' | 'hidden' | 'none';
-  /** Whether `ETag` and `Last-Modified` are sent. Default true. */
-  validators?: boolean;
+  /** Whether `ETag` and `Last-Modified` are sent, or only one of them. Default true. */
+  validators?: boolean | 'etag' | 'date';
+  /** The `Cache-Control` header, or false for none. Default `'no-cache'`. */
+  cacheControl?: string | false;
+  /** Redirects to a signed URL on another origin, which with `'signed-range'` serves only the range first asked for. */
+  cdn?: false | 'signed' | 'signed-range';
+  /** Requests beyond it get a 429 with a `RateLimit` header. Those to the CDN do not count. */
+  rateLimit?: false | RateLimitOptions;
   /**
    * `Content-Encoding: gzip`. `'stored'` labels `.gz` files so, `'whole'` compresses the answers to requests without a
    * range, and `'always'` compresses every file. Ranges count compressed bytes. Default false.
@@ -24,6 +41,7 @@ export interface HostOptions {
   authorize?: (request: LoggedRequest) => boolean;
 }
 
+/** What the server serves, where, and as what kind of host. */
 export interface ShardServerOptions extends HostOptions {
   /** A folder to serve. Nothing outside it is. */
   root?: string;
@@ -33,6 +51,7 @@ export interface ShardServerOptions extends HostOptions {
   port?: number;
 }
 
+/** A request as the server saw it. */
 export interface LoggedRequest {
   method: string;
   /** Decoded, with a slash in front. */
@@ -58,14 +77,15 @@ export interface RequestMatch {
   times?: number;
 }
 
+/** A running server: its log, and its switches. */
 export interface ShardServer {
   /** The origin, with no slash at the end. */
   readonly url: string;
   readonly requests: LoggedRequest[];
   /** The body bytes of the logged requests, or of those that match `path`. */
   bytesSent(path?: string | RegExp): number;
-  /** Adds or replaces a file. */
-  put(path: string, content: Uint8Array | string): void;
+  /** Adds or replaces a file. By default its date is later than that of the file it replaces. */
+  put(path: string, content: Uint8Array | string, modified?: Date): void;
   /** Changes the given options and keeps the others. */
   configure(options: HostOptions): void;
   fail(fault: Fault, match?: RequestMatch): void;

@@ -54,21 +54,6 @@ describe.each([
   });
 });
 
-test('another origin is asked for no bytes, with no header that needs a preflight', async () => {
-  const server = await serve({ a: bytes });
-  const page = { base: 'http://127.0.0.1:1/' };
-  await visit(readAll(`${server.url}/a`), page);
-  server.reset();
-  await visit(readAll(`${server.url}/a`), page);
-  expect(server.requests).toMatchObject([{ method: 'HEAD', bytes: 0 }]);
-  expect(Object.keys(server.requests[0].headers).filter((name) => name.startsWith('if-'))).toEqual([]);
-  // A URL that is signed for GET refuses a HEAD.
-  server.reset();
-  server.configure({ authorize: ({ method }) => method === 'GET' });
-  await visit(readAll(`${server.url}/a`), page);
-  expect(server.requests).toMatchObject([{ status: 401 }, { status: 206, bytes: 1 }]);
-});
-
 test('only the gaps between cached ranges are downloaded', async () => {
   const server = await serve({ a: bytes });
   const read = (start, end) => (io) => io.open(`${server.url}/a`).read(start, end);

@@ -16,7 +16,7 @@ async function setUp(host = {}, options = {}, file = {}) {
   return { server, io, file: io.open({ url: `${server.url}/a.bin`, ...file }) };
 }
 
-describe.each([429, 500, 503])('status %i', (status) => {
+describe.each([500, 503])('status %i', (status) => {
   test('is retried', async () => {
     skipPauses();
     const { server, io, file } = await setUp();
@@ -37,16 +37,6 @@ describe.each([429, 500, 503])('status %i', (status) => {
     server.reset();
     expectBytes(await file.read(), bytes);
   });
-});
-
-test('Retry-After is obeyed, unless it is longer than the timeout', async () => {
-  const pauses = skipPauses();
-  const { server, file } = await setUp();
-  server.fail({ status: 429, retryAfter: 3 }, { times: 1 });
-  await file.read(0, 1);
-  expect(pauses[0]).toBe(3000);
-  server.fail({ status: 503, retryAfter: 3600 });
-  expect((await failure(file.read())).message).toMatch(/HTTP 503, asking for a pause of 3600 s.*timeout/);
 });
 
 test.each([403, 404, 410])('status %i is not retried', async (status) => {

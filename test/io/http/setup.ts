@@ -60,27 +60,48 @@ export const failure = (promise: Promise<unknown>) =>
     (error) => error,
   );
 
+/** How many answers of each status the server has given. */
+export function statuses({ requests }): Record<number, number> {
+  const counts = {};
+  for (const { status } of requests) counts[status] = (counts[status] ?? 0) + 1;
+  return counts;
+}
+
+/** Lets `before` change the headers of each request of this test, and `after` its answer. */
+export function interceptFetch(before: (headers: Headers) => unknown, after = (response, _headers) => response): void {
+  const { fetch } = globalThis;
+  globalThis.fetch = async (url, init) => {
+    const headers = new Headers(init?.headers);
+    before(headers);
+    return after(await fetch(url, { ...init, headers }), headers);
+  };
+  onTestFinished(() => {
+    globalThis.fetch = fetch;
+  });
+}
+
 /** Makes `fetch` show only what a browser shows of an answer from an origin that exposes no headers. */
 export function hideHeaders(): void {
-  const { fetch } = globalThis;
-  const spy = vi.spyOn(globalThis, 'fetch').mockImplementation(async (...args) => {
-    const response = await fetch(...args);
-    const shown = [...response.headers].filter(([name]) => /^(content-(length|type)|last-modified)$/.test(name));
-    return Object.defineProperties(response, { headers: { value: new Headers(shown) }, type: { value: 'cors' } });
-  });
-  onTestFinished(() => spy.mockRestore());
+  const SAFE = /^(cache-control|content-(length|type)|expires|last-modified)$/;
+  interceptFetch(
+    () => {},
+    (response) => {
+      if (response.headers.get('access-control-allow-origin')?.includes(',')) throw new TypeError('Failed');
+      const shown = new Headers([...response.headers].filter(([name]) => SAFE.test(name)));
+      return Object.defineProperties(response, { headers: { value: shown }, type: { value: 'cors' } });
+    },
+  );
 }
 
 /** Makes `fetch` fail as Chromium's does when it asks for a range and the answer has a `Content-Encoding`. */
 export function refuseEncodedRanges(): void {
-  const { fetch } = globalThis;
-  const spy = vi.spyOn(globalThis, 'fetch').mockImplementation(async (url, init) => {
-    const response = await fetch(url, init);
-    if (new Headers(init.headers).has('range') && response.headers.has('content-encoding'))
-      throw new TypeError('Failed');
-    return response;
-  });
-  onTestFinished(() => spy.mockRestore());
+  interceptFetch(
+    () => {},
+    (response, headers) => {
+      if (headers.has('range') && response.headers.has('content-encoding')) throw new TypeError('Failed');
+      return response;
+    },
+  );
 }
 
 /** Shortens every pause between retries, and leaves the long timers that watch for stalls. Gives the pauses asked for. */
@@ -88,7 +109,7 @@ export function skipPauses(): number[] {
   const { setTimeout } = globalThis;
   const pauses: number[] = [];
   const spy = vi.spyOn(globalThis, 'setTimeout').mockImplementation((callback, ms = 0, ...args) => {
-    const ours = ms < 5000 && new Error().stack?.includes('io/clock.ts');
+    const ours = ms < 5000 && new Error().stack?.includes('io/http/clock.ts');
     if (ours) pauses.push(ms);
     return setTimeout(callback, ours ? 0 : ms, ...args);
   });

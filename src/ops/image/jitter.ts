@@ -4,7 +4,8 @@ import { ShardfeedError } from '../../base/errors.ts';
 import { isFloat, type NDArray } from '../../base/ndarray.ts';
 import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { shuffledRange } from '../../base/random/permutation.ts';
-import { allocate, channelsOf, checkImage, numbersOf, whiteOf } from './arrays.ts';
+import { channelsOf, checkImage, numbersOf, whiteOf } from './arrays.ts';
+import { changeColours } from './colours.ts';
 import { checkRange, type Range } from './options.ts';
 import type { ImageOp } from './pass.ts';
 import { between } from './patch.ts';
@@ -18,62 +19,7 @@ export interface ColorJitterOptions {
   hue?: number | Range;
 }
 
-/** Changes `values`, from 0 to `white`, in place. A second or fourth channel is alpha, which stays. */
-type Adjust = (values: Float32Array, channels: number, amount: number, white: number) => void;
-
-const luma = (values: Float32Array, i: number) => 0.299 * values[i] + 0.587 * values[i + 1] + 0.114 * values[i + 2];
-
-/** Without the branches of `Math.min` and `Math.max`, which cost more than all the rest. */
-function clamp(value: number, white: number): number {
-  const room = white - (value + Math.abs(value)) / 2;
-  return white - (room + Math.abs(room)) / 2;
-}
-
-function scaleFrom(level: number, values: Float32Array, channels: number, factor: number, white: number): void {
-  const rest = level * (1 - factor);
-  for (let c = 0; c < (channels < 3 ? 1 : 3); c++) {
-    for (let i = c; i < values.length; i += channels) values[i] = clamp(values[i] * factor + rest, white);
-  }
-}
-
-const brightness: Adjust = (values, channels, factor, white) => scaleFrom(0, values, channels, factor, white);
-
-const contrast: Adjust = (values, channels, factor, white) => {
-  let sum = 0;
-  for (let i = 0; i < values.length; i += channels) sum += channels < 3 ? values[i] : luma(values, i);
-  scaleFrom((sum * channels) / values.length, values, channels, factor, white);
-};
-
-const saturation: Adjust = (values, channels, factor, white) => {
-  for (let i = 0; channels >= 3 && i < values.length; i += channels) {
-    const rest = luma(values, i) * (1 - factor);
-    values[i] = clamp(values[i] * factor + rest, white);
-    values[i + 1] = clamp(values[i + 1] * factor + rest, white);
-    values[i + 2] = clamp(values[i + 2] * factor + rest, white);
-  }
-};
-
-/** A turn of the hue in HSV keeps the largest and the smallest channel, so it needs no division. */
-const hue: Adjust = (values, channels, turns) => {
-  for (let i = 0; channels >= 3 && i < values.length; i += channels) {
-    const r = values[i];
-    const g = values[i + 1];
-    const b = values[i + 2];
-    const high = Math.max(r, g, b);
-    const low = Math.min(r, g, b);
-    const span = high - low;
-    // The place on the wheel, where each sixth is `span` long.
-    let at = (high === r ? g - b : high === g ? 2 * span + b - r : 4 * span + r - g) + 6 * turns * span;
-    if (at < 0) at += 6 * span;
-    else if (at >= 6 * span) at -= 6 * span;
-    values[i] = low + clamp(Math.abs(at - 3 * span) - span, span);
-    values[i + 1] = low + clamp(2 * span - Math.abs(at - 2 * span), span);
-    values[i + 2] = low + clamp(2 * span - Math.abs(at - 4 * span), span);
-  }
-};
-
-const ADJUSTMENTS = { brightness, contrast, saturation, hue };
-let scratch: Float32Array | undefined;
+const NAMES = ['brightness', 'contrast', 'saturation', 'hue'] as const;
 
 function rangeOf(name: string, given: number | Range): [number, number] {
   const label = `The ${name} of colorJitter`;
@@ -97,9 +43,8 @@ export function checkColours(name: string, image: NDArray): void {
 
 /** Changes brightness, contrast, saturation and hue by random amounts, in a random order. */
 export function colorJitter(options: ColorJitterOptions): ImageOp {
-  const names = Object.keys(ADJUSTMENTS) as (keyof ColorJitterOptions)[];
-  checkOptions('colorJitter', options, names);
-  const changes = names.flatMap((name) => {
+  checkOptions('colorJitter', options, NAMES);
+  const changes = NAMES.flatMap((name) => {
     const given = options[name];
     return given === undefined || given === 0 ? [] : [{ name, range: rangeOf(name, given) }];
   });
@@ -108,19 +53,9 @@ export function colorJitter(options: ColorJitterOptions): ImageOp {
     (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
       checkImage('colorJitter', image);
       checkColours('colorJitter', image);
-      const { dtype, shape, data } = image;
-      const channels = channelsOf(image);
-      if (!scratch || scratch.length < data.length) scratch = new Float32Array(data.length);
-      const values = scratch.subarray(0, data.length);
-      values.set(numbersOf(image));
-      for (const index of shuffledRange(Math.floor(ctx.random() * 2 ** 32), changes.length)) {
-        const { name, range } = changes[index];
-        ADJUSTMENTS[name](values, channels, between(range, ctx), whiteOf(dtype));
-      }
-      if (!isFloat(dtype)) for (let i = 0; i < values.length; i++) values[i] += 0.5;
-      const result = allocate(ctx, dtype, [shape[0], shape[1], channels]);
-      numbersOf(result).set(values);
-      return result;
+      const order = shuffledRange(Math.floor(ctx.random() * 2 ** 32), changes.length);
+      const drawn = Array.from(order, (i) => ({ name: changes[i].name, amount: between(changes[i].range, ctx) }));
+      return changeColours(image, drawn, ctx);
     },
   ) as ImageOp;
 }

@@ -4,6 +4,7 @@ import { builtin, type Context, NO_CONTEXT, type OpContext, type Traits } from '
 import { allocate, channelsOf, checkImage, fitTo, numbersOf } from './arrays.ts';
 import type { ImageOp } from './pass.ts';
 import type { Filter } from './plan.ts';
+import { fitsKernels, warpBytes } from './warp-bytes.ts';
 
 export interface Warp {
   /** The output at (x, y) shows the source at (ax + by + c, dx + ey + f), both counted from the middle. */
@@ -81,13 +82,18 @@ export function warp(image: NDArray, { matrix, filter, fill }: Warp, ctx: OpCont
   const [height, width] = image.shape;
   const channels = channelsOf(image);
   const result = allocate(ctx, image.dtype, [height, width, channels]);
+  // Where the first pixel lands. Every path counts from here in the same way, so that all masks break ties alike.
+  const [dx, dy] = [0.5 - width / 2, 0.5 - height / 2];
+  const [x0, y0] = [a * dx + b * dy + c + width / 2, d * dx + e * dy + f + height / 2];
+  if (filter !== 'bicubic' && fitsKernels(image)) {
+    warpBytes(image, result, [a, b, x0, d, e, y0], filter, fitTo('uint8', fill));
+    return result;
+  }
   const sample = samplerFor(filter, image, numbersOf(result).fill(fitTo(image.dtype, fill)));
   for (let row = 0, to = 0; row < height; row++) {
-    const dy = row + 0.5 - height / 2;
     for (let column = 0; column < width; column++, to += channels) {
-      const dx = column + 0.5 - width / 2;
-      const x = a * dx + b * dy + c + width / 2;
-      const y = d * dx + e * dy + f + height / 2;
+      const x = b * row + x0 + a * column;
+      const y = e * row + y0 + d * column;
       if (x >= 0 && x < width && y >= 0 && y < height) sample(x - 0.5, y - 0.5, to);
     }
   }

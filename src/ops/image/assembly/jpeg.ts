@@ -1,5 +1,5 @@
 // Entropy decoding and the inverse DCT of baseline JPEG (ITU T.81), in AssemblyScript.
-// `../codecs/jpeg.ts` says what each export does. After a change, run `npm run build:wasm`.
+// `../codecs/jpeg-reader.ts` says what each export does. After a change, run `npm run build:wasm`.
 
 // Fixed places in the table area of a workspace. Constant addresses leave the registers to the hot loop.
 

@@ -1,4 +1,4 @@
-// What the photo decoders have in common: our own for JPEG, ImageDecoder, the canvas and sharp.
+// What the platform's photo decoders have in common: ImageDecoder, the canvas and sharp.
 import type { Plane } from '../resample.ts';
 import type { Workspace } from '../workspace.ts';
 

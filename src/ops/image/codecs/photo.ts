@@ -4,15 +4,18 @@ import type { NDArray } from '../../../base/ndarray.ts';
 import type { OpContext } from '../../../base/op.ts';
 import type { Axis, Plan } from '../plan.ts';
 import { renderPlanes } from '../render-bytes.ts';
-import { compiles, takeWorkspace } from '../workspace.ts';
+import type { Plane } from '../resample.ts';
+import { compiles, takeWorkspace, type Workspace } from '../workspace.ts';
 import { decodeBitmap } from './canvas.ts';
-import type { Frame } from './frame.ts';
+import type { Frame, Rect } from './frame.ts';
 import { checkDimensions, damaged, type Header, withoutMetadata } from './header.ts';
-import { JPEG, openJpeg } from './jpeg.ts';
+import { decodeJpeg } from './jpeg.ts';
+import { JPEG } from './jpeg-reader.ts';
 import { decodeWithSharp } from './sharp.ts';
 import { decodeFrame } from './webcodecs.ts';
+import { coloursOf } from './yuv.ts';
 
-/** Below this many pixels, a JPEG's planes at full size cost no more than its colours at half. */
+/** Below this many pixels, shrinking saves less than the check that it is faithful costs. */
 const SHRINK_FROM = 2 ** 20;
 /** The least that is left for our own filter after the decoder's cruder one. Less would show beside Pillow. */
 const GAP = 2;
@@ -42,8 +45,37 @@ function reach(axis: Axis, density: number, size: number): [number, number] {
   return [low, Math.min(size, 2 * Math.ceil((last * density) / 2) + 2) - low];
 }
 
+function rectOf(plan: Plan, densityX: number, densityY: number, frameWidth: number, frameHeight: number): Rect {
+  const [x, width] = reach(plan.across, densityX, frameWidth);
+  const [y, height] = reach(plan.down, densityY, frameHeight);
+  return { x, y, width, height };
+}
+
+function withDensity(planes: Plane[], densityX: number, densityY: number): Plane[] {
+  return planes.map((plane) => Object.assign(plane, { densityX, densityY }));
+}
+
+function baselinePlanes(space: Workspace, bytes: Uint8Array, header: Header, plan: Plan, shrink: number): Plane[] {
+  const density = 1 / shrink;
+  const rect = rectOf(plan, density, density, Math.ceil(header.width / shrink), Math.ceil(header.height / shrink));
+  let planes = decodeJpeg(space, bytes, header, rect, shrink);
+  if (!planes) return baselinePlanes(space, bytes, header, plan, 1);
+  if (planes.length === 3) planes = coloursOf(space, { planes, fullRange: true }, rect);
+  else planes[0].picks = Array(plan.channels).fill(0);
+  return withDensity(planes, density, density);
+}
+
+function renderBaseline(bytes: Uint8Array, header: Header, plan: Plan, ctx: OpContext): NDArray {
+  const space = takeWorkspace();
+  try {
+    const planes = plan.blank ? [] : baselinePlanes(space, bytes, header, plan, shrinkFor(plan, header));
+    return renderPlanes(space, plan, planes, ctx);
+  } finally {
+    space.release();
+  }
+}
+
 async function open(file: Uint8Array, header: Header, shrink: number): Promise<Frame> {
-  if (header.baseline && compiles(JPEG)) return openJpeg(file, header, header.baseline, shrink);
   const bytes = withoutMetadata(file, header);
   try {
     if (typeof createImageBitmap === 'undefined') return await decodeWithSharp(bytes, header);
@@ -65,21 +97,17 @@ export async function renderPhoto(
 ): Promise<NDArray> {
   // Only a JPEG gains from a plan made before decoding. For the rest, the frame has the last word on the size.
   const early = header.type === 'jpeg' ? planFor(header.height, header.width) : undefined;
-  const frame = await open(bytes, header, early ? shrinkFor(early[0], header) : 1);
+  if (early && header.baseline && compiles(JPEG)) return renderBaseline(bytes, header, ...early);
+  // What a browser has shrunk cannot be checked. Without WebAssembly, though, a camera's photo would take too long.
+  const frame = await open(bytes, header, early && !compiles(JPEG) ? shrinkFor(early[0], header) : 1);
   const space = takeWorkspace();
   try {
     checkDimensions(header.type, frame.height, frame.width);
     const [plan, ctx] = early ?? planFor(frame.height, frame.width);
     if (plan.blank) return renderPlanes(space, plan, [], ctx);
     const [densityX, densityY] = early ? densitiesOf(frame, header) : [1, 1];
-    const [x, width] = reach(plan.across, densityX, frame.width);
-    const [y, height] = reach(plan.down, densityY, frame.height);
-    const planes = await frame.copy(space, { x, y, width, height }, plan.channels);
-    for (const plane of planes) {
-      plane.densityX *= densityX;
-      plane.densityY *= densityY;
-    }
-    return renderPlanes(space, plan, planes, ctx);
+    const planes = await frame.copy(space, rectOf(plan, densityX, densityY, frame.width, frame.height), plan.channels);
+    return renderPlanes(space, plan, withDensity(planes, densityX, densityY), ctx);
   } finally {
     space.release();
     frame.close();

@@ -3,7 +3,7 @@ import { zlibSync } from 'fflate';
 import { crc32 } from '../../../base/compression/crc.ts';
 import { join, viewOf } from '../../../base/compression/cursor.ts';
 import type { Png } from './png.ts';
-import { PAETH, paeth } from './png-filters.ts';
+import { PAETH, paeth } from './png-kernels.ts';
 
 function chunk(name: string, content: Uint8Array = new Uint8Array(0)): Uint8Array {
   const bytes = join([new Uint8Array(4), new TextEncoder().encode(name), content, new Uint8Array(4)]);

@@ -1,12 +1,11 @@
 // Reads PNG files to the values they store, which no browser does: they apply palettes, gamma and alpha, and drop
 // bits. fast-png 8 fails on interlaced images of under 8 bits, and does not bound what it inflates.
-import { unzlibSync } from 'fflate';
-import { join } from '../../../base/compression/cursor.ts';
 import { checkLimit } from '../../../base/limits.ts';
 import { type NDArray, zeros } from '../../../base/ndarray.ts';
+import { takeWorkspace, type Workspace } from '../workspace.ts';
 import { damaged } from './header.ts';
-import { unfilter } from './png-filters.ts';
 import { type PngHeader, readPngHeader } from './png-header.ts';
+import { PNG } from './png-kernels.ts';
 
 export interface Png extends Pick<PngHeader, 'depth' | 'palette' | 'transparency' | 'orientation'> {
   /** `[H, W, C]` as stored: indices where there is a palette, and values of under 8 bits not scaled. */
@@ -26,17 +25,22 @@ const INTERLACED = [
 /** Deflate expands no more than this. */
 const MOST_EXPANSION = 1032;
 
-function inflate(parts: Uint8Array[], size: number): Uint8Array {
-  const packed = join(parts);
+/** What `PNG.inflate` may read past its input. */
+const OVERRUN = 1024;
+
+/** Gives the position of `size` bytes of filtered lines. */
+function inflate(space: Workspace, parts: Uint8Array[], size: number): number {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
   checkLimit('decompressed', size, 'The PNG image');
-  let lines: Uint8Array | undefined;
-  try {
-    if (size <= packed.length * MOST_EXPANSION) lines = unzlibSync(packed, { out: new Uint8Array(size) });
-  } catch (cause) {
-    throw damaged('png', 'its pixels do not decompress', undefined, cause);
+  if (size <= length * MOST_EXPANSION) {
+    const from = space.reserve(length + OVERRUN);
+    const lines = space.reserve(size);
+    for (let i = 0, at = from; i < parts.length; at += parts[i++].length) space.bytes.set(parts[i], at);
+    const got = space.kernelsOf(PNG).inflate(from, length, lines, size);
+    if (got < 0) throw damaged('png', 'its pixels do not decompress');
+    if (got >= size) return lines;
   }
-  if (!lines || lines.length < size) throw damaged('png', 'it has fewer pixels than it declares');
-  return lines;
+  throw damaged('png', 'it has fewer pixels than it declares');
 }
 
 /** Spreads the `count` pixels of a line over `target`, from `to` on and `step` values apart. */
@@ -44,8 +48,7 @@ function unpack(line: Uint8Array, png: Png, count: number, to: number, step: num
   const { depth, image } = png;
   const { data: target, shape } = image;
   const channels = shape[2];
-  if (depth === 8 && step === channels) target.set(line, to);
-  else if (depth < 8) {
+  if (depth < 8) {
     for (let bit = 0; bit < count * depth; bit += depth, to += step) {
       target[to] = (line[bit >>> 3] >> (8 - depth - (bit & 7))) & ((1 << depth) - 1);
     }
@@ -65,26 +68,38 @@ export function decodePng(bytes: Uint8Array): Png {
     const rows = count > 0 ? Math.max(0, Math.ceil((height - y) / stepY)) : 0;
     return { x, y, stepX, stepY, count, rows, size: Math.ceil((count * channels * depth) / 8) };
   });
-  const lines = inflate(
-    parts,
-    passes.reduce((sum, { rows, size }) => sum + rows * (size + 1), 0),
-  );
-  const png: Png = {
-    image: zeros(depth === 16 ? 'uint16' : 'uint8', [height, width, channels]),
-    depth,
-    palette,
-    transparency,
-    orientation,
-  };
-  let at = 0;
-  for (const { x, y, stepX, stepY, count, rows, size } of passes) {
-    let above: Uint8Array = new Uint8Array(rows > 0 ? size : 0);
-    for (let row = 0; row < rows; row++, at += size + 1) {
-      const line = lines.subarray(at + 1, at + 1 + size);
-      unfilter(lines[at], line, above, Math.ceil((channels * depth) / 8));
-      unpack(line, png, count, ((y + row * stepY) * width + x) * channels, stepX * channels);
-      above = line;
+  const space = takeWorkspace();
+  try {
+    let lines = inflate(
+      space,
+      parts,
+      passes.reduce((sum, { rows, size }) => sum + rows * (size + 1), 0),
+    );
+    const image = zeros(depth === 16 ? 'uint16' : 'uint8', [height, width, channels]);
+    const png: Png = { image, depth, palette, transparency, orientation };
+    for (const { x, y, stepX, stepY, count, rows, size } of passes) {
+      if (rows === 0) continue;
+      const above = space.reserve(size);
+      const plain = space.reserve(rows * size);
+      space.bytes.fill(0, above, plain);
+      const unknown = space.kernelsOf(PNG).unfilter(lines, plain, size, rows, Math.ceil((channels * depth) / 8), above);
+      if (unknown) throw damaged('png', `a line has the unknown filter ${unknown}`);
+      lines += rows * (size + 1);
+      if (depth === 8 && !interlaced) image.data.set(space.bytes.subarray(plain, plain + rows * size));
+      else {
+        for (let row = 0, at = plain; row < rows; row++, at += size) {
+          unpack(
+            space.bytes.subarray(at, at + size),
+            png,
+            count,
+            ((y + row * stepY) * width + x) * channels,
+            stepX * channels,
+          );
+        }
+      }
     }
+    return png;
+  } finally {
+    space.release();
   }
-  return png;
 }

@@ -2,7 +2,7 @@
 
 import type { ByteFile } from '../bytes.ts';
 import { formatError, messageOf, type ShardfeedError } from '../errors.ts';
-import { checkLimit } from '../limits.ts';
+import { checkLimit, type Limit } from '../limits.ts';
 import { Cursor, join, type Pieces } from './cursor.ts';
 
 /** Decompresses a stream in bounded memory. `file` is the name for errors. */
@@ -21,13 +21,13 @@ export function damaged(file: string, codec: string, offset: number, cause?: unk
   return formatError(file, `the ${codec} data is cut off or damaged${detail}. Copy the file again.`, offset, cause);
 }
 
-/** A whole stream in memory, up to the limit for decompressed data. */
-export async function gather(pieces: Pieces, file: string): Promise<Uint8Array> {
+/** A whole stream in memory, up to `limit`. */
+export async function gather(pieces: Pieces, file: string, limit: Limit = 'decompressed'): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const piece of pieces) {
     size += piece.length;
-    checkLimit('decompressed', size, file, 0);
+    checkLimit(limit, size, file, 0);
     parts.push(piece);
   }
   return join(parts);
@@ -42,8 +42,8 @@ export async function decompress(bytes: Uint8Array, file: string, codecs: readon
 /** The file inside `file`. Its `stream` needs bounded memory; `read` and `size` decompress it once and keep it. */
 export function expanded(file: ByteFile, expand: Expand): ByteFile {
   let whole: Promise<Uint8Array> | undefined;
-  const load = () => {
-    whole ??= gather(expand(file.stream(), file.name), file.name).catch((error) => {
+  const load = (limit?: Limit) => {
+    whole ??= gather(expand(file.stream(), file.name), file.name, limit).catch((error) => {
       whole = undefined;
       throw error;
     });
@@ -53,7 +53,10 @@ export function expanded(file: ByteFile, expand: Expand): ByteFile {
     name: file.name,
     version: () => file.version(),
     size: async () => (await load()).length,
-    read: async (start, end) => (await load()).subarray(start, end),
+    async read(start = 0, end = Infinity, limit = undefined) {
+      // A limit is on what is asked for, so it can stop the decompression only where that is everything.
+      return (await load(start === 0 && end === Infinity ? limit : undefined)).subarray(start, end);
+    },
     async *stream(start = 0) {
       const cursor = new Cursor(whole ? [await whole] : expand(file.stream(), file.name));
       try {

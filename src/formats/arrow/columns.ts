@@ -1,18 +1,18 @@
 // Decodes a record batch into a block of columns. Runs in the pool.
-import { type Batch, type DataType, type Field, Precision, Type, tableFromIPC } from '@uwdata/flechette';
-import { ARRAY_TYPES, type DType, dtypeOf, sizeOf, sliceRows, type TypedArray } from '../../base/ndarray.ts';
-import { setField } from '../../base/values.ts';
-import { type Column, type ColumnBlock, cellOf } from '../../engine/plan/block.ts';
+import { type Batch, type DataType, Type, tableFromIPC } from '@uwdata/flechette';
+import { checkLimit } from '../../base/limits.ts';
+import { ARRAY_TYPES, type DType, sliceRows, type TypedArray } from '../../base/ndarray.ts';
+import { type Block, type Column, cellOf } from '../../engine/plan/block.ts';
+import { checkRounding, decimalOf } from '../columnar/decimals.ts';
+import { type Table, tableBlock } from '../columnar/table.ts';
 import { decoding, ensure } from '../common/guard.ts';
-import { applyFeature, featuresOf } from '../common/hub-features.ts';
-import type { Chosen } from '../common/names.ts';
+import { dtypeOfType } from './column-types.ts';
 import { type Message, readHeader, rebuild } from './message.ts';
 
 /** A record batch with all that is needed to decode it. */
 export interface RecordBatch {
-  file: string;
+  table: Table;
   schema: Uint8Array;
-  chosen: Chosen;
   dictionaries: Message[];
   records: Message;
 }
@@ -25,17 +25,6 @@ const MOST_FREE_ELEMENTS = 2 ** 24;
 
 const range = <T>(length: number, get: (index: number) => T) => Array.from({ length }, (_, index) => get(index));
 const isMissing = (vector: Vector, row: number) => vector.nullCount > 0 && !vector.isValid(row);
-
-/** The element type of an array of numbers. Points in time become milliseconds since 1970. */
-function dtypeOfType(type: DataType): DType | undefined {
-  const { typeId } = type;
-  if (typeId === Type.Dictionary) return dtypeOfType(type.dictionary);
-  if (typeId === Type.Bool) return 'bool';
-  if (typeId === Type.Float) return type.precision === Precision.DOUBLE ? 'float64' : 'float32';
-  if (typeId === Type.Decimal || typeId === Type.Date || typeId === Type.Timestamp) return 'float64';
-  if (typeId === Type.Int || typeId === Type.Time || typeId === Type.Duration) return dtypeOf(new type.values(0));
-  return undefined;
-}
 
 /** A column of `vector`'s type from the value of each row that is not missing. */
 function collect(vector: Vector, get: (row: number) => unknown): Column {
@@ -80,19 +69,20 @@ function numbers(vector: Vector, dtype: DType): Column {
   return { dtype, shape: [length], data: (values as TypedArray).subarray(0, length) };
 }
 
-function columnOf(vector: Vector): Column {
+/** `onDecimals` sees the values of every array of decimals. */
+function columnOf(vector: Vector, onDecimals: (values: TypedArray) => void): Column {
   const { type, length, values, offsets, sizes } = vector;
   ensure(
     length >= 0 && (vector.nullCount <= 0 || !vector.validity || vector.validity.length * 8 >= length),
     'a length is wrong',
   );
-  const children = ((vector.children ?? []) as Vector[]).map(columnOf);
+  const children = ((vector.children ?? []) as Vector[]).map((inner) => columnOf(inner, onDecimals));
   const [child] = children;
   switch (type.typeId) {
     case Type.Null:
       return new Array(length).fill(null);
     case Type.Dictionary: {
-      const parts = (vector.dictionary?.data ?? []).map(columnOf);
+      const parts = (vector.dictionary?.data ?? []).map((part) => columnOf(part, onDecimals));
       const entries = parts.flatMap((part) => range(lengthOf(part), (row) => cellOf(part, row)));
       return collect(vector, (row) => cell(entries, Number(values[row])));
     }
@@ -117,6 +107,12 @@ function columnOf(vector: Vector): Column {
         const pairs = slice(child, Number(offsets[row]), Number(offsets[row + 1])) as object[];
         return Object.fromEntries(pairs.map(Object.values));
       });
+    case Type.Decimal: {
+      ensure(values.byteLength >= (length * type.bitWidth) / 8, 'a buffer is shorter than its array');
+      const column = collect(vector, (row) => decimalOf(BigInt(vector.value(row) as number), type));
+      if (!Array.isArray(column)) onDecimals(column.data);
+      return column;
+    }
     case Type.Union:
       return range(length, (row) =>
         cell(children[type.typeMap[vector.typeIds?.[row] ?? -1]], Number(offsets?.[row] ?? row)),
@@ -136,21 +132,13 @@ function columnOf(vector: Vector): Column {
   return collect(vector, (row) => vector.value(row));
 }
 
-/** The canonical tensor extension stores each tensor flat, and its shape in the field's metadata. */
-function withTensorShape(column: Column, { metadata }: Field): Column {
-  if (metadata?.get('ARROW:extension:name') !== 'arrow.fixed_shape_tensor') return column;
-  const { shape } = JSON.parse(metadata.get('ARROW:extension:metadata') ?? '');
-  const reshape = <T extends { shape?: number[] }>(array: T, lead: number[]): T =>
-    array?.shape?.at(-1) === sizeOf(shape) ? { ...array, shape: [...lead, ...shape] } : array;
-  return Array.isArray(column) ? column.map((row) => reshape(row as object, [])) : reshape(column, [column.shape[0]]);
-}
-
 function checkLengths({ length, children }: Vector, most: number): void {
   ensure(length <= most, 'an array is longer than its data');
   for (const child of children ?? []) checkLengths(child as Vector, most);
 }
 
-export function decodeBatch({ file, schema, chosen, dictionaries, records }: RecordBatch): Promise<ColumnBlock> {
+export function decodeBatch({ table, schema, dictionaries, records }: RecordBatch): Promise<Block> {
+  const { file } = table;
   return decoding(file, records.offset, 'an Arrow record batch', async () => {
     const messages = [schema];
     for (const dictionary of dictionaries) {
@@ -165,21 +153,17 @@ export function decodeBatch({ file, schema, chosen, dictionaries, records }: Rec
     }
     messages.push(await rebuild(records, file));
     const most = Math.max(MOST_FREE_ELEMENTS, 8 * messages[messages.length - 1].length);
-    const table = tableFromIPC(messages, { useBigInt: true });
-    const features = featuresOf(table.schema.metadata?.get('huggingface'));
+    const decoded = tableFromIPC(messages, { useBigInt: true, useDecimalInt: true });
     const count = readHeader(records.header).batch.size(0);
-    const columns: ColumnBlock['columns'] = {};
-    for (const [field, name] of chosen) {
-      const index = table.schema.fields.findIndex((other) => other.name === name);
-      const [vector] = table.getChildAt(index).data as Vector[];
+    checkLimit('decompressed', 8 * count, file, records.offset);
+    const places = new Map(decoded.schema.fields.map(({ name }, index) => [name, index]));
+    const warnings: string[] = [];
+    const block = await tableBlock(table, count, (name, convert) => {
+      const [vector] = decoded.getChildAt(places.get(name) as number).data as Vector[];
       ensure(vector?.length === count, `the length of "${name}" is not that of the batch`);
       checkLengths(vector, most);
-      setField(
-        columns,
-        field,
-        applyFeature(withTensorShape(columnOf(vector), table.schema.fields[index]), features[name]),
-      );
-    }
-    return { kind: 'columns', count, columns };
+      return convert(columnOf(vector, (values) => checkRounding(name, values, warnings)));
+    });
+    return { ...block, warnings };
   });
 }

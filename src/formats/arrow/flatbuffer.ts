@@ -36,6 +36,16 @@ export class FlatTable {
     return at && this.view.getUint8(at);
   }
 
+  int(field: number): number {
+    const at = this.position(field);
+    return at && this.view.getInt32(at, true);
+  }
+
+  text(field: number): string {
+    const { start, length } = this.#elements(field, 1);
+    return new TextDecoder().decode(new Uint8Array(this.view.buffer, this.view.byteOffset + start, length));
+  }
+
   size(field: number): number {
     const at = this.position(field);
     return at && this.sizeAt(at);
@@ -55,15 +65,20 @@ export class FlatTable {
 
   /** Where each element of a vector lies. */
   vector(field: number, width: number): number[] {
-    const at = this.position(field);
-    if (!at) return [];
-    const start = at + this.view.getUint32(at, true) + 4;
-    const length = this.view.getUint32(start - 4, true);
-    ensure(start + length * width <= this.view.byteLength, 'a list is longer than its message');
+    const { start, length } = this.#elements(field, width);
     return Array.from({ length }, (_, i) => start + i * width);
   }
 
   tables(field: number): FlatTable[] {
     return this.vector(field, 4).map((at) => new FlatTable(this.view, at));
+  }
+
+  #elements(field: number, width: number): { start: number; length: number } {
+    const at = this.position(field);
+    if (!at) return { start: 0, length: 0 };
+    const start = at + this.view.getUint32(at, true) + 4;
+    const length = this.view.getUint32(start - 4, true);
+    ensure(start + length * width <= this.view.byteLength, 'a list is longer than its message');
+    return { start, length };
   }
 }

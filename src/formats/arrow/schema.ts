@@ -1,18 +1,16 @@
 // The schema of an Arrow file, and which buffers of a record batch belong to the chosen columns.
 import { type DataType, type Field, Type, tableFromIPC } from '@uwdata/flechette';
 import { viewOf } from '../../base/compression/cursor.ts';
-import type { Json } from '../../base/values.ts';
+import { featuresOf } from '../columnar/hub-features.ts';
+import { describeTable, type Selection, type TableFile } from '../columnar/table.ts';
 import { ensure } from '../common/guard.ts';
-import { describeFeatures, featuresOf } from '../common/hub-features.ts';
-import { type Chosen, choose } from '../common/names.ts';
 import type { FlatTable } from './flatbuffer.ts';
+import { arrowNotes } from './notes.ts';
 
-export interface Schema {
+export interface Schema extends Pick<TableFile, 'table' | 'metadata'> {
   /** As a message of a stream. */
   message: Uint8Array;
   fields: Field[];
-  chosen: Chosen;
-  metadata: Record<string, Json>;
 }
 
 const V5 = 4;
@@ -42,16 +40,15 @@ function messageAround({ view, at }: FlatTable, version: number): Uint8Array {
   return message;
 }
 
-export function readSchema(file: string, table: FlatTable | undefined, version: number, columns?: Chosen): Schema {
+export function readSchema(file: string, table: FlatTable | undefined, version: number, selection: Selection): Schema {
   ensure(table, 'there is no schema');
   ensure(version === V5 || version === V5 - 1, 'only metadata versions 4 and 5 are supported');
   verify(table);
   const message = messageAround(table, version);
   const { fields, metadata } = tableFromIPC([message]).schema;
   const names = fields.map(({ name }) => name);
-  const chosen = choose(file, 'column', names, columns);
   const features = featuresOf(metadata?.get('huggingface'));
-  return { message, fields, chosen, metadata: { columns: names, ...describeFeatures(features, chosen) } };
+  return { message, fields, ...describeTable(file, names, selection, features, arrowNotes(table)) };
 }
 
 /** How many buffers each kind of array has where that is not two, as validity and values are. */
@@ -69,7 +66,7 @@ const BUFFERS: Record<number, number> = {
 };
 
 /** For each buffer of a record batch, whether a chosen column needs it. */
-export function neededBuffers({ fields, chosen }: Schema, batch: FlatTable, version: number): boolean[] {
+export function neededBuffers({ fields, table }: Schema, batch: FlatTable, version: number): boolean[] {
   const variadic = batch.vector(4, 8).map((at) => batch.sizeAt(at));
   const countOf = (type: DataType): number => {
     let own = BUFFERS[type.typeId] ?? 2;
@@ -80,6 +77,5 @@ export function neededBuffers({ fields, chosen }: Schema, batch: FlatTable, vers
   };
   const counts = fields.map(({ type }) => countOf(type));
   ensure(counts.reduce((sum, count) => sum + count, 0) === batch.vector(2, 16).length, 'it does not fit the schema');
-  const names = new Set(chosen.map(([, name]) => name));
-  return fields.flatMap(({ name }, i) => new Array<boolean>(counts[i]).fill(names.has(name)));
+  return fields.flatMap(({ name }, i) => new Array<boolean>(counts[i]).fill(table.stored.has(name)));
 }

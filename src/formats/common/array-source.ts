@@ -1,15 +1,16 @@
 // Stored arrays that share axis 0, as a source: what NPY, NPZ and plain records have in common.
 import { checkInteger } from '../../base/check.ts';
 import { join } from '../../base/compression/cursor.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { sizeOf, sliceRows } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
 import type { Block, Column, ColumnBlock } from '../../engine/plan/block.ts';
 import type { Chunk, IndexedReader } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { elementsOf, type Layout } from '../numpy/header.ts';
-import { columnOf, fieldsOf } from '../numpy/items.ts';
+import { columnOf, fieldsOf, typesOfItem } from '../numpy/items.ts';
+import { declaring } from './declared.ts';
 import { readExactly, rowChunks } from './fixed-rows.ts';
-import { mapLimited } from './limited.ts';
 
 /** An array in a file. Where it is compressed, `whole` gives what `expand` turns into the whole file. */
 export type StoredArray<Packed = never> = Layout & {
@@ -27,7 +28,7 @@ export interface Table<Packed = never> {
 
 /** Some rows of an array, ready to go to another thread. */
 type Part<Packed> = Layout & { field?: string; name: string; bytes?: Uint8Array; packed?: Packed };
-export type TableChunk<Packed> = Block | { kind: 'parts'; parts: Part<Packed>[] };
+export type TableChunk<Packed> = Block | { kind: 'parts'; parts: Part<Packed>[]; meta?: unknown };
 export type Expander<Packed> = (packed: Packed, name: string) => Promise<Uint8Array>;
 
 export interface SliceOptions {
@@ -74,7 +75,7 @@ export async function parseTable<Packed>(chunk: TableChunk<Packed>, expand?: Exp
       setField(columns, key, column);
     }
   }
-  return { kind: 'columns', count: chunk.parts[0].shape[0], columns };
+  return { kind: 'columns', count: chunk.parts[0].shape[0], columns, meta: chunk.meta };
 }
 
 /** Slices are views of the rows, so that rows which they share are held once. */
@@ -86,6 +87,12 @@ function slicesOf(block: ColumnBlock, count: number, length: number, step: numbe
     Array.from({ length: count }, (_, i) => cut(column, i * step)),
   ]);
   return { kind: 'columns', count, columns: Object.fromEntries(columns) };
+}
+
+function typesOfArray({ field, item, shape }: StoredArray<unknown>, isSliced: boolean) {
+  const isList = isSliced || shape.length > 1;
+  if (field !== undefined || !item.fields) return typesOfItem(field ?? 'value', item, isList);
+  return item.fields.flatMap((own) => typesOfItem(own.name, own.item, isList || own.shape.length > 0));
 }
 
 /** Reads by range. A table with a compressed array is one chunk, which `parseTable` expands in the pool. */
@@ -109,7 +116,7 @@ export function tableReader<Packed>(
       owners.push(table);
     }
   }
-  return {
+  const reader: IndexedReader<TableChunk<Packed>> = {
     chunks,
     async read(index) {
       const { first, count } = chunks[index];
@@ -121,4 +128,6 @@ export function tableReader<Packed>(
       return slice ? slicesOf(block as ColumnBlock, count, slice, step) : block;
     },
   };
+  const types = tables.map(({ arrays }) => Object.fromEntries(arrays.flatMap((array) => typesOfArray(array, !!slice))));
+  return declaring(reader, types);
 }

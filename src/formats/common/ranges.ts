@@ -1,7 +1,8 @@
 // Reads many byte ranges of a file with few requests.
+
+import { mapLimited } from '../../base/concurrency.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { readExactly } from './fixed-rows.ts';
-import { mapLimited } from './limited.ts';
 
 export interface Range {
   start: number;

@@ -1,18 +1,23 @@
 // Indexed readers: from a file whose rows can be read anywhere, and from several files.
 
+import { mapLimited } from '../../base/concurrency.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
 import type { Json } from '../../base/values.ts';
 import type { Column, ColumnBlock } from '../../engine/plan/block.ts';
 import type { IndexedReader } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
+import { declaring } from './declared.ts';
 import { rowChunks } from './fixed-rows.ts';
-import { mapLimited } from './limited.ts';
 
-/** The files' records one after the other, with the first file's metadata. */
 export async function openAll<Raw>(
   files: readonly FileRef[],
   open: (file: FileRef) => Promise<IndexedReader<Raw>>,
 ): Promise<IndexedReader<Raw>> {
-  const readers = await mapLimited(files, open);
+  return joinReaders(await mapLimited(files, open));
+}
+
+/** The readers' records one after the other, with the first one's metadata. */
+export function joinReaders<Raw>(readers: IndexedReader<Raw>[]): IndexedReader<Raw> {
   const owners = readers.flatMap((reader) => reader.chunks.map((_, index) => ({ reader, index })));
   return {
     metadata: readers[0].metadata,
@@ -29,6 +34,7 @@ export interface RowTable {
   /** The fewest rows that are worth reading together. */
   leastRows?: number;
   metadata: Record<string, Json>;
+  types?: FieldTypes;
   rows(first: number, count: number): Promise<Record<string, Column>> | Record<string, Column>;
 }
 
@@ -56,4 +62,10 @@ export function readerOfRows(table: RowTable, runs = [[0, table.count]]): Indexe
       return { kind: 'columns', count, columns: await rows(first, count) };
     },
   };
+}
+
+/** All rows of several files, for a source whose `types` are `declaredTypes`. */
+export function readerOfTables(tables: RowTable[]): IndexedReader<ColumnBlock> {
+  const types = tables.map((table) => table.types ?? {});
+  return declaring(joinReaders(tables.map((table) => readerOfRows(table))), types);
 }

@@ -1,10 +1,12 @@
 // Sources in which a whole file, or one file for each field, is one sample.
+
+import { readWhole } from '../../base/bytes.ts';
 import { checkChoice, optionError } from '../../base/check.ts';
 import type { IndexedReader, SourceContext } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
 import { packBundles } from '../shards/bundles.ts';
 import { checkSlices, type SliceOptions } from './array-source.ts';
-import { typicalBytes } from './limited.ts';
+import { typicalBytes } from './typical-bytes.ts';
 
 export interface ArrayOptions extends SliceOptions {
   /** Makes each file one sample, with its arrays whole. Default false: samples are the rows on axis 0. */
@@ -24,7 +26,7 @@ export async function wholeReader(ctx: SourceContext, samples: FileRef[][]): Pro
   return {
     chunks: files.map(([{ name }]) => ({ file: name, first: 0, count: 1, bytes })),
     async read(index) {
-      const parts = await Promise.all(files[index].map((file) => file.read()));
+      const parts = await Promise.all(files[index].map((file) => readWhole(file, 'record')));
       const names = files[index].map(({ name }) => name);
       return packBundles([{ head: names, parts }], names[0]);
     },

@@ -6,11 +6,11 @@ import { generated } from '../../io/files.ts';
 import type { ByteFile } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
+import { declaredTypes } from '../common/declared.ts';
 import { chosenFields } from '../common/field-choice.ts';
 import { unknownName } from '../common/names.ts';
-import { openAll } from '../common/readers.ts';
-import { openParquet } from '../parquet/footer.ts';
 import { decodeGroup, type RowGroup } from '../parquet/group.ts';
+import { openParquet } from '../parquet/open.ts';
 import type { ParquetOptions } from '../parquet/parquet.ts';
 import { isCount, readJson } from '../shards/listing.ts';
 
@@ -91,9 +91,13 @@ export function huggingFace<T = Sample>(name: string, options: HuggingFaceOption
       if (partial) ctx.warn(`The Hub has converted only the first 5 GB of the split "${split}" of ${name}.`);
       const trusted = mirror === undefined ? HUB : new URL(service, globalThis.location?.href).origin;
       const refs = shards.map(({ url, size }) => ({ url, size, ...(new URL(url).origin === trusted && access) }));
-      const reader = await openAll(refs, (file) => openParquet(ctx.open(file), columns));
+      const reader = await openParquet(
+        ctx,
+        refs.map((file) => ({ file: ctx.open(file), columns, partition: {} })),
+      );
       return { ...reader, metadata: { ...reader.metadata, subsets, splits, partial } };
     },
     parse: decodeGroup,
+    types: declaredTypes,
   });
 }

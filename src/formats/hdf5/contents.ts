@@ -1,11 +1,12 @@
 // What an HDF5 file holds: the datasets of a group, their axis labels and the group's attributes.
-import { ShardfeedError } from '../../base/errors.ts';
+import { formatError, ShardfeedError } from '../../base/errors.ts';
 import { isNDArray } from '../../base/ndarray.ts';
 import type { Json } from '../../base/values.ts';
 import { listed } from '../common/field-choice.ts';
 import { type Chosen, choose, unknownName } from '../common/names.ts';
 import { type Share, scalesOf, sharedSources, splitNames, splitTable } from './fuel.ts';
 import type { Session } from './library.ts';
+import { brokenLinkAt, COPY_INTO_ONE, checkSources } from './links.ts';
 import { type Stored, storedAt } from './rows.ts';
 import { attributeOf } from './values.ts';
 
@@ -25,6 +26,13 @@ export interface Field {
   shapeLabels?: Stored;
   /** Its rows in the chosen splits. */
   shares?: Share[];
+}
+
+export interface Contents {
+  fields: Field[];
+  metadata: Record<string, Json>;
+  /** The links of the group that were passed over, as they lead out of the file. */
+  links: string[];
 }
 
 const MOST_ATTRIBUTE_NUMBERS = 4096;
@@ -53,16 +61,15 @@ function defaultNames(session: Session, file: string, group: string, table: Shar
     storedAt(session, path).type.shape?.length && attributeOf(session, path, 'CLASS') !== 'DIMENSION_SCALE';
   const datasets = names.filter((name, i) => kinds[i] === h5.H5G_DATASET && hasRows(pathOf(group, name)));
   if (datasets.length > 0) return datasets;
+  // Where there is nothing but links, one is taken, so that the error says where it leads.
+  const link = names.find((_, i) => kinds[i] === h5.H5G_UDLINK);
+  if (link !== undefined && !kinds.includes(h5.H5G_GROUP)) return [link];
   const groups = listed(names.filter((_, i) => kinds[i] === h5.H5G_GROUP)) || 'none';
   const message = `${file} has no dataset with rows in "${group}". Choose a \`group\`; those in it are: ${groups}.`;
   throw new ShardfeedError('option', message, { file });
 }
 
-export function contentsOf(
-  session: Session,
-  file: string,
-  request: Request,
-): { fields: Field[]; metadata: Record<string, Json> } {
+export function contentsOf(session: Session, file: string, request: Request): Contents {
   const { h5, id, call } = session;
   const group = pathOf('/', request.group);
   const need = (kind: 'group' | 'dataset', path: string) => {
@@ -73,6 +80,11 @@ export function contentsOf(
     for (const [i, name] of path.split('/').filter(Boolean).entries()) {
       const step = i < path.split('/').filter(Boolean).length - 1 ? h5.H5G_GROUP : wanted;
       if (typeOf(pathOf(parent, name)) !== step) {
+        const target = brokenLinkAt(session, pathOf(parent, name));
+        if (target !== undefined) {
+          const problem = `"${pathOf(parent, name)}" is a link to ${target}, which is not in the file.`;
+          throw formatError(file, `${problem} ${COPY_INTO_ONE}`, 0);
+        }
         const known = call(() => h5.get_names(id, parent, false)).map((other) => pathOf(parent, other));
         throw unknownName(
           file,
@@ -95,6 +107,7 @@ export function contentsOf(
   const fields = chosen.map(([name, source]): Field => {
     const path = need('dataset', pathOf(group, source));
     const stored = storedAt(session, path);
+    checkSources(session, file, stored);
     const labels = attributeOf(session, path, 'DIMENSION_LABELS');
     const scales = stored.type.vlen_type && scalesOf(session, path);
     return {
@@ -109,5 +122,7 @@ export function contentsOf(
   const names = call(() => h5.get_attribute_names(id, group));
   const attributes = names.map((name) => [name, jsonOf(attributeOf(session, group, name))]);
   const metadata = { attributes: Object.fromEntries(attributes.filter(([, value]) => value !== undefined)) };
-  return { fields, metadata: table ? { ...metadata, splits: splitNames(table) } : metadata };
+  const offered = request.fields || splits ? [] : call(() => h5.get_names(id, group, false));
+  const links = offered.map((name) => pathOf(group, name)).filter((path) => brokenLinkAt(session, path) !== undefined);
+  return { fields, links, metadata: table ? { ...metadata, splits: splitNames(table) } : metadata };
 }

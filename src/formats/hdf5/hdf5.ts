@@ -1,13 +1,16 @@
 // HDF5 files as a dataset, plain or with Fuel's table of splits.
 import { checkOptions, optionError } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import type { Sample } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
+import { declaredTypes } from '../common/declared.ts';
 import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
-import { openAll, readerOfRows } from '../common/readers.ts';
-import type { PageCache } from './pages.ts';
+import { readerOfTables } from '../common/readers.ts';
+import { LeftOut } from '../folders/left-out.ts';
+import { pageCache } from './pages.ts';
 import { openHdf5 } from './reader.ts';
 
 export interface Hdf5Options {
@@ -33,12 +36,14 @@ export function hdf5<T = Sample>(files: Files, options: Hdf5Options = {}): Datas
   return fromSource({
     name: 'hdf5',
     identity: { files: all.map(identityOf), fields, group, splits },
-    open(ctx) {
-      const cache: PageCache = new Map();
-      let opened = 0;
-      return openAll(all, (file) =>
-        openHdf5(ctx.open(file), { group, fields, splits }, cache, opened++).then(readerOfRows),
-      );
+    async open(ctx) {
+      const cache = pageCache();
+      const tables = await mapLimited(all, (file, i) => openHdf5(ctx.open(file), { group, fields, splits }, cache, i));
+      const leftOut = new LeftOut();
+      for (const { links } of tables) leftOut.add('link(s) to another file or to nothing', links);
+      leftOut.report('hdf5', (message) => ctx.warn(`${message} Name the datasets that you want with \`fields\`.`));
+      return readerOfTables(tables);
     },
+    types: declaredTypes,
   });
 }

@@ -41,6 +41,9 @@ export async function loadLibrary(): Promise<Library> {
 /** The innermost cause in a trace of the library's errors. */
 function causeIn(trace: string): string {
   const causes = Array.from(trace.matchAll(/#\d+: .*? in \w+\(\): (.*)/g), ([, cause]) => cause);
+  if (causes.some((cause) => /external raw data/.test(cause))) {
+    return 'it has external storage, and data in other files is not supported; copy it into this one with h5py';
+  }
   return causes.find((cause) => /required filter/.test(cause)) ?? causes.at(-1) ?? trace.trim();
 }
 

@@ -3,6 +3,7 @@
 import { startsWith } from '../../base/compression/cursor.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
+import { Lru } from '../../base/lru.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { readExactly } from '../common/fixed-rows.ts';
 import { decoding } from '../common/guard.ts';
@@ -11,13 +12,15 @@ import { attempt, type CopyBytes, loadLibrary, type Session } from './library.ts
 /** Runs `work` on the open file, as often as it takes. `what` names the part of the file for errors. */
 export type Use = <T>(what: string, work: (session: Session) => T) => Promise<T>;
 
-/** The pages of all files of a source by file and number, oldest first. */
-export type PageCache = Map<string, Uint8Array>;
+/** The pages of all files of a source by file and number. */
+export type PageCache = Lru<string, Uint8Array>;
 
 const PAGE_BYTES = 65_536;
 const MOST_PAGES = 512;
 const MOST_PAGES_AHEAD = 64;
 const SIGNATURE = [0x89, 0x48, 0x44, 0x46];
+
+export const pageCache = (): PageCache => new Lru(MOST_PAGES);
 
 /** The signature lies at 0, or after a user's block of 512 bytes or a power of two above. */
 async function checkSignature(file: ByteFile, size: number): Promise<void> {
@@ -43,9 +46,7 @@ export async function openPages(file: ByteFile, cache: PageCache, key: number): 
     };
     const keep = (number: number, page: Uint8Array) => {
       held.set(number, page);
-      cache.delete(`${key}:${number}`);
       cache.set(`${key}:${number}`, page);
-      if (cache.size > MOST_PAGES) cache.delete(cache.keys().next().value as string);
     };
     const copy: CopyBytes = ({ start, end }, target) => {
       for (let at = start; at < end; ) {

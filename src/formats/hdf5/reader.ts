@@ -9,9 +9,9 @@ import { commonLength } from '../common/names.ts';
 import { type RowTable, rowsOfFields } from '../common/readers.ts';
 import { contentsOf, type Field, type Request } from './contents.ts';
 import { runsOf, unflatten } from './fuel.ts';
-import { openPages, type PageCache, type Use } from './pages.ts';
+import { openPages, type PageCache, pageCache, type Use } from './pages.ts';
 import { readRows, rowBytesOf, type Stored } from './rows.ts';
-import { hasPointers } from './values.ts';
+import { hasPointers, typesOfElements } from './values.ts';
 
 /** A chunk grows up to this size to hold whole compressed chunks of the file, so that none is decoded many times. */
 const MOST_CHUNK_BYTES = 32 * 2 ** 20;
@@ -56,15 +56,16 @@ async function openField(use: Use, file: string, { name, stored, labels, shapes,
       });
     });
   const length = runs.reduce((sum, [start, stop]) => sum + stop - start, 0);
-  return { name, stored, length, read, axes: inner?.length ? [labels?.[0] ?? 'batch', ...inner] : labels };
+  const types = await guarded(async () => typesOfElements(name, stored.type, stored.shape.length > 1));
+  return { name, stored, length, read, types, axes: inner?.length ? [labels?.[0] ?? 'batch', ...inner] : labels };
 }
 
 export async function openHdf5(
   file: ByteFile,
   request: Request,
-  cache: PageCache = new Map(),
+  cache: PageCache = pageCache(),
   key = 0,
-): Promise<RowTable> {
+): Promise<RowTable & { links: string[] }> {
   const use = await openPages(file, cache, key);
   const contents = await use('the HDF5 file', (session) => contentsOf(session, file.name, request));
   const fields = await Promise.all(contents.fields.map((field) => openField(use, file.name, field)));
@@ -93,6 +94,8 @@ export async function openHdf5(
     rowBytes,
     leastRows,
     metadata: { ...contents.metadata, axes },
+    types: Object.fromEntries(fields.flatMap(({ types }) => types)),
+    links: contents.links,
     rows: rowsOfFields(fields),
   };
 }

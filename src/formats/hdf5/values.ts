@@ -1,11 +1,12 @@
 // HDF5 elements as columns. h5wasm's own conversion ignores failed reads, boxes array types and lacks float16.
 import type { Metadata } from 'h5wasm';
 import { viewOf } from '../../base/compression/cursor.ts';
+import type { FieldType } from '../../base/field-types.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { sizeOf } from '../../base/ndarray.ts';
 import { type Column, cellOf } from '../../engine/plan/block.ts';
 import { ensure } from '../common/guard.ts';
-import { columnOf, type Item, itemOfCode } from '../numpy/items.ts';
+import { columnOf, type Item, itemOfCode, typesOfItem } from '../numpy/items.ts';
 import type { Library, Session } from './library.ts';
 
 const [INTEGER, FLOAT, STRING, BITFIELD, COMPOUND, ENUM, VLEN, ARRAY] = [0, 1, 3, 4, 6, 8, 9, 10];
@@ -40,6 +41,15 @@ function itemOf({ type, size, signed, enum_type }: Metadata, bigEndian: boolean)
   const item = itemOfCode(`${type === FLOAT ? 'f' : signed ? 'i' : 'u'}${size}`);
   ensure(item, `numbers of ${size} bytes are not supported`);
   return { ...item, bigEndian };
+}
+
+/** The type of each leaf of numbers, by its dotted name. With `isList`, a row holds many elements, and not one. */
+export function typesOfElements(path: string, type: Metadata, isList: boolean): [string, FieldType][] {
+  const { array_type: inner, compound_type: compound, vlen_type: listed } = type;
+  if (type.type === ARRAY && inner) return typesOfElements(path, inner, true);
+  if (listed) return isList ? [] : typesOfElements(path, listed, true);
+  if (!compound) return typesOfItem(path, itemOf(type, false), isList);
+  return isList ? [] : compound.members.flatMap((member) => typesOfElements(`${path}.${member.name}`, member, false));
 }
 
 /** `bytes` hold elements in row-major order. They are in the file's byte order if `stored` is set. */

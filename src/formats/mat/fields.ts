@@ -71,7 +71,14 @@ export async function openMat(file: ByteFile, choice: Chosen | undefined, axis: 
       const bytes = isDense ? sizeOf(matrix.dims) * bytesPerElement(matrix.dtype ?? 'uint8') : size + 64 * rows;
       const read = await guarded(() => readerOf(variable, along));
       const rowBytes = Math.ceil(bytes / Math.max(1, rows));
-      return { name: field, rows, rowBytes, read: (first: number, count: number) => guarded(() => read(first, count)) };
+      const dtype = isDense ? matrix.dtype : undefined;
+      return {
+        name: field,
+        dtype,
+        rows,
+        rowBytes,
+        read: (first: number, count: number) => guarded(() => read(first, count)),
+      };
     }),
   );
   const cure = 'Choose variables with `fields`, and the axis of their samples with `axis`.';
@@ -85,6 +92,7 @@ export async function openMat(file: ByteFile, choice: Chosen | undefined, axis: 
     count: rows,
     rowBytes: fields.reduce((sum, { rowBytes }) => sum + rowBytes, 0),
     metadata: { variables: Object.fromEntries([...variables].map(([name, { matrix }]) => [name, matrix.dims])) },
+    types: Object.fromEntries(fields.flatMap(({ name, dtype }) => (dtype ? [[name, dtype]] : []))),
     rows: rowsOfFields(fields),
   };
 }

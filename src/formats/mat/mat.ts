@@ -1,12 +1,14 @@
 // MATLAB v5 files as a dataset. Written here because the readers on npm need the whole file and box every number.
 import { checkInteger, checkOptions } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { isRecord, type Sample } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
+import { declaredTypes } from '../common/declared.ts';
 import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
-import { openAll, readerOfRows } from '../common/readers.ts';
+import { readerOfTables } from '../common/readers.ts';
 import { openMat } from './fields.ts';
 
 export interface MatOptions {
@@ -29,6 +31,7 @@ export function mat<T = Sample>(files: Files, options: MatOptions = {}): Dataset
   return fromSource({
     name: 'mat',
     identity: { files: all.map(identityOf), fields, axis },
-    open: (ctx) => openAll(all, (file) => openMat(ctx.open(file), fields, axis).then(readerOfRows)),
+    open: async (ctx) => readerOfTables(await mapLimited(all, (file) => openMat(ctx.open(file), fields, axis))),
+    types: declaredTypes,
   });
 }

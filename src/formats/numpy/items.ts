@@ -1,4 +1,5 @@
 // NumPy's element types, and stored elements as columns. NPY, MDS, tensor files and plain records all use them.
+import type { FieldType } from '../../base/field-types.ts';
 import { type DType, type NDArray, sizeOf } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
 import { type Column, cellOf } from '../../engine/plan/block.ts';
@@ -52,6 +53,13 @@ export function arrayOf({ kind, size, bigEndian }: Item, shape: number[], bytes:
   }
   const dtype = (kind === 'b' ? 'bool' : `${WORDS[kind]}${size * 8}`) as DType;
   return { dtype, shape, data: numbersOf(dtype, bytes, bigEndian) };
+}
+
+/** The type of each leaf of a field, by its dotted name. With `isList`, a row holds many items, and not one. */
+export function typesOfItem(path: string, item: Item, isList: boolean): [string, FieldType][] {
+  if (item.kind in SIZES) return [[path, arrayOf(item, [], new Uint8Array()).dtype]];
+  if (!item.fields || isList) return [[path, 'object']];
+  return item.fields.flatMap(({ name, item, shape }) => typesOfItem(`${path}.${name}`, item, shape.length > 0));
 }
 
 function textOf({ kind, bigEndian }: Item, bytes: Uint8Array): string | Uint8Array {

@@ -1,7 +1,9 @@
 // NPY, NumPy's file of one array.
+import { readWhole } from '../../base/bytes.ts';
 import { checkOptions } from '../../base/check.ts';
 import { contentOf, decompress, HEAD_BYTES } from '../../base/compression/codec.ts';
 import { CODECS, isCompressed } from '../../base/compression/codecs.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { isRecord, type Sample } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
@@ -9,8 +11,8 @@ import type { ByteFile, Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { parseTable, type StoredArray, type TableChunk, tableReader } from '../common/array-source.ts';
+import { declaredTypes } from '../common/declared.ts';
 import { checkEnd, type Fields, fieldEntries, sharedRows } from '../common/fixed-rows.ts';
-import { mapLimited } from '../common/limited.ts';
 import { type ArrayOptions, checkArrayOptions, wholeReader } from '../common/whole-file.ts';
 import { unpackBundle } from '../shards/bundles.ts';
 import { decodeNpy, endOf, headerEnd, layoutOf, streamedLayout } from './header.ts';
@@ -35,7 +37,7 @@ async function openArray(file: ByteFile, field?: string): Promise<StoredArray<Ui
   const { name } = file;
   const head = await file.read(0, USUAL_HEADER_BYTES);
   const array = isCompressed(head.subarray(0, HEAD_BYTES))
-    ? { ...(await streamedLayout(contentOf(file, CODECS), name)), name, whole: () => file.read() }
+    ? { ...(await streamedLayout(contentOf(file, CODECS), name)), name, whole: () => readWhole(file, 'decompressed') }
     : await plainArray(file, head);
   return { ...array, field, shape: array.shape.length > 0 ? array.shape : [1] };
 }
@@ -87,5 +89,6 @@ export function npy(files: Files | Record<string, Files>, options: NpyOptions = 
       return tableReader(tables, options, expand);
     },
     parse: options.slice ? undefined : (chunk: TableChunk<Uint8Array>) => parseTable(chunk, expand),
+    types: declaredTypes,
   });
 }

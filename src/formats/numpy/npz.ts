@@ -1,5 +1,6 @@
 // NPZ, NumPy's archive of named arrays.
 import { checkOptions } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { formatError } from '../../base/errors.ts';
 import { type Json, type Sample, setField } from '../../base/values.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
@@ -8,9 +9,9 @@ import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { isStored, openZipMember, readZipMember, unzipMember, type ZipEntry } from '../archives/zip.ts';
 import { parseTable, type StoredArray, type Table, type TableChunk, tableReader } from '../common/array-source.ts';
+import { declaredTypes } from '../common/declared.ts';
 import { chosenFields, type FieldChoice, listed } from '../common/field-choice.ts';
 import { cutOff, readExactly } from '../common/fixed-rows.ts';
-import { mapLimited } from '../common/limited.ts';
 import { exactInteger } from '../common/numbers.ts';
 import { type ArrayOptions, checkArrayOptions, wholeReader } from '../common/whole-file.ts';
 import { unpackBundle } from '../shards/bundles.ts';
@@ -98,5 +99,6 @@ export function npz<T = Sample>(files: Files, options: NpzOptions = {}): Dataset
       return { ...tableReader(tables, options, expand), metadata: await metadataOf(tables[0]) };
     },
     parse: options.slice ? undefined : (chunk: TableChunk<Deflated>) => parseTable(chunk, expand),
+    types: declaredTypes,
   });
 }

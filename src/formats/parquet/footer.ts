@@ -1,24 +1,58 @@
-// Opens one Parquet file: its footer says where each column of each row group lies.
-import { type ColumnChunk, type FileMetaData, parquetMetadata, parquetSchema } from 'hyparquet';
+// The footer of a Parquet file, which says where each column of each row group lies.
+import {
+  type ColumnChunk,
+  type ColumnMetaData,
+  type FileMetaData,
+  parquetMetadata,
+  parquetSchema,
+  type SchemaElement,
+  type SchemaTree,
+} from 'hyparquet';
+import { getTreePath } from 'hyparquet/src/schema.js';
 import { viewOf } from '../../base/compression/cursor.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
-import type { Chunk, IndexedReader } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
+import { embeddedArrowNotes } from '../arrow/notes.ts';
+import { featuresOf } from '../columnar/hub-features.ts';
+import { SPARK_SCHEMA, sparkNotes } from '../columnar/spark.ts';
+import { describeTable, type Selection, type TableFile } from '../columnar/table.ts';
 import { readExactly } from '../common/fixed-rows.ts';
 import { decoding, ensure } from '../common/guard.ts';
-import { describeFeatures, featuresOf } from '../common/hub-features.ts';
-import { type Chosen, choose } from '../common/names.ts';
-import { readRanges } from '../common/ranges.ts';
-import type { RowGroup } from './group.ts';
-import type { Leaf } from './pages.ts';
+import type { Range } from '../common/ranges.ts';
 import { normalize } from './types.ts';
+
+/** A column chunk: one leaf column of one row group. */
+export interface Leaf extends Range {
+  /** From the root of the schema to the leaf. */
+  path: SchemaTree[];
+  /** Values, missing ones and empty lists included. */
+  count: number;
+  /** Bytes once decompressed. */
+  size: number;
+  meta: ColumnMetaData;
+  /** The list of its pages, if the writer made one. */
+  offsetIndex?: Range;
+}
+
+export interface Group {
+  rows: number;
+  /** Those of the chosen columns. */
+  leaves: Leaf[];
+}
+
+export interface Footer extends Pick<TableFile, 'table' | 'metadata'> {
+  file: ByteFile;
+  schema: SchemaElement[];
+  root: SchemaTree;
+  groups: Group[];
+}
 
 /** Most footers fit, so that one request is enough. */
 const TAIL_BYTES = 65_536;
 
 /** The footer with its length and magic number, and where it starts. */
-async function readFooter(file: ByteFile): Promise<{ bytes: Uint8Array; start: number }> {
+async function readTail(file: ByteFile): Promise<{ bytes: Uint8Array; start: number }> {
   const size = await file.size();
   const tail = await readExactly(file, Math.max(0, size - TAIL_BYTES), size);
   const magic = String.fromCharCode(...tail.subarray(-4));
@@ -34,7 +68,8 @@ async function readFooter(file: ByteFile): Promise<{ bytes: Uint8Array; start: n
   return { bytes: length <= tail.length ? tail.subarray(-length) : await readExactly(file, start, size), start };
 }
 
-function leafOf({ meta_data: meta, file_path: elsewhere }: ColumnChunk, footer: number): Leaf {
+function leafOf(column: ColumnChunk, root: SchemaTree, footer: number): Leaf {
+  const { meta_data: meta, file_path: elsewhere } = column;
   ensure(meta && !elsewhere, 'a column is encrypted or lies in another file');
   // Some writers give 0 for a page that they did not write.
   const pages = [meta.dictionary_page_offset, meta.data_page_offset].filter(Boolean).map(Number);
@@ -42,46 +77,43 @@ function leafOf({ meta_data: meta, file_path: elsewhere }: ColumnChunk, footer: 
   const end = start + Number(meta.total_compressed_size);
   const [count, size] = [Number(meta.num_values), Number(meta.total_uncompressed_size)];
   ensure(start >= 0 && end >= start && end <= footer && count >= 0 && size >= 0, 'a column lies outside the file');
-  return { path: meta.path_in_schema, codec: meta.codec, start, end, count, size };
+  const listed = Number(column.offset_index_offset);
+  const offsetIndex = { start: listed, end: listed + Number(column.offset_index_length) };
+  const hasIndex = listed > 0 && offsetIndex.end > listed && offsetIndex.end <= footer;
+  return {
+    path: getTreePath(root, meta.path_in_schema),
+    start,
+    end,
+    count,
+    size,
+    meta,
+    ...(hasIndex && { offsetIndex }),
+  };
 }
 
-function planGroups(file: string, footer: number, { row_groups }: FileMetaData, chosen: Chosen) {
-  const names = new Set(chosen.map(([, name]) => name));
-  let first = 0;
+function groupsOf({ row_groups }: FileMetaData, root: SchemaTree, names: Set<string>, footer: number): Group[] {
   return row_groups.flatMap(({ num_rows, columns }) => {
-    const count = Number(num_rows);
-    if (count === 0) return [];
+    const rows = Number(num_rows);
+    if (rows === 0) return [];
     const leaves = columns
       .filter(({ meta_data }) => !meta_data || names.has(meta_data.path_in_schema[0]))
-      .map((column) => leafOf(column, footer));
-    const enough = count > 0 && leaves.length > 0 && leaves.every((leaf) => leaf.count >= count);
+      .map((column) => leafOf(column, root, footer));
+    const enough = rows > 0 && leaves.length >= names.size && leaves.every((leaf) => leaf.count >= rows);
     ensure(enough, 'a column is shorter than its row group');
-    // Dictionaries and runs make a column far smaller in the file than in memory.
-    const sizes = leaves.map((leaf) => Math.max(leaf.size, 8 * leaf.count));
-    for (const [i, size] of sizes.entries()) checkLimit('decompressed', size, file, leaves[i].start);
-    const chunk: Chunk = { file, first, count, bytes: sizes.reduce((sum, size) => sum + size) };
-    first += count;
-    return [{ chunk, leaves }];
+    return [{ rows, leaves }];
   });
 }
 
-export async function openParquet(file: ByteFile, columns: Chosen | undefined): Promise<IndexedReader<RowGroup>> {
-  const { bytes, start } = await readFooter(file);
+export async function readFooter(file: ByteFile, selection: Selection): Promise<Footer> {
+  const { bytes, start } = await readTail(file);
   return decoding(file.name, start, 'the Parquet footer', () => {
     const footer = parquetMetadata(bytes, { geoparquet: false });
     const schema = footer.schema.map(normalize);
-    const names = parquetSchema({ schema }).children.map(({ element }) => element.name);
-    const chosen = choose(file.name, 'column', names, columns);
-    const groups = planGroups(file.name, start, footer, chosen);
-    const features = featuresOf(footer.key_value_metadata?.find(({ key }) => key === 'huggingface')?.value);
-    return {
-      metadata: { columns: names, ...describeFeatures(features, chosen) },
-      chunks: groups.map(({ chunk }) => chunk),
-      async read(index: number) {
-        const { chunk, leaves } = groups[index];
-        const bytes = await readRanges(file, leaves);
-        return { file: file.name, count: chunk.count, schema, chosen, features, leaves, bytes };
-      },
-    };
+    const root = parquetSchema({ schema });
+    const names = root.children.map(({ element }) => element.name);
+    const noted = (name: string) => footer.key_value_metadata?.find(({ key }) => key === name)?.value;
+    const notes = new Map([...embeddedArrowNotes(noted('ARROW:schema')), ...sparkNotes(noted(SPARK_SCHEMA))]);
+    const { table, metadata } = describeTable(file.name, names, selection, featuresOf(noted('huggingface')), notes);
+    return { file, table, metadata, schema, root, groups: groupsOf(footer, root, table.stored, start) };
   });
 }

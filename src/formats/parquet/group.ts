@@ -1,50 +1,28 @@
-// Decodes a row group into a block of columns. Runs in the pool.
+// Decodes rows of a row group into a block of columns. Runs in the pool.
 import { parquetSchema, type SchemaElement, type SchemaTree } from 'hyparquet';
-import { getTreePath } from 'hyparquet/src/schema.js';
-import { ARRAY_TYPES, copyInto, isNDArray, type NDArray, type TypedArray } from '../../base/ndarray.ts';
-import { type Json, setField } from '../../base/values.ts';
-import type { Column, ColumnBlock } from '../../engine/plan/block.ts';
+import { getMaxRepetitionLevel, getTreePath } from 'hyparquet/src/schema.js';
+import { ARRAY_TYPES, type TypedArray } from '../../base/ndarray.ts';
+import type { Block, Column } from '../../engine/plan/block.ts';
+import { checkRounding } from '../columnar/decimals.ts';
+import { type Table, tableBlock } from '../columnar/table.ts';
 import { decoding, ensure } from '../common/guard.ts';
-import { applyFeature } from '../common/hub-features.ts';
-import type { Chosen } from '../common/names.ts';
-import { assembler, leavesOf, type Track } from './nested.ts';
-import { type Leaf, pagesOf } from './pages.ts';
-import { dtypeOfLeaf, type Values } from './types.ts';
+import { assembler, collectionIn, isRepeated, leavesOf } from './nested.ts';
+import { type LeafPages, readTrack, type Track } from './track.ts';
+import { dtypeOfLeaf } from './types.ts';
 
-/** The chosen column chunks of a row group, still encoded. */
+/** The chosen columns of a row group, or of some of its rows, still encoded. */
 export interface RowGroup {
-  file: string;
+  table: Table;
   count: number;
   schema: SchemaElement[];
-  chosen: Chosen;
-  features: Record<string, Json>;
-  leaves: Leaf[];
-  bytes: Uint8Array[];
+  leaves: LeafPages[];
 }
 
-/** All pages of a leaf as one. */
-async function trackOf(bytes: Uint8Array, leaf: Leaf, path: SchemaTree[]): Promise<Track> {
-  const dtype = dtypeOfLeaf(path[path.length - 1].element);
-  const repetitions = new Uint8Array(leaf.count);
-  const definitions = new Uint8Array(leaf.count);
-  const values: Values = dtype ? new ARRAY_TYPES[dtype](leaf.count) : [];
-  let at = 0;
-  let present = 0;
-  for await (const page of pagesOf(bytes, leaf, path)) {
-    repetitions.set(page.repetitions, at);
-    definitions.set(page.definitions, at);
-    if (Array.isArray(values)) for (const value of page.values) values.push(value);
-    else copyInto(values, page.values as TypedArray, present);
-    at += page.count;
-    present += page.values.length;
-  }
-  const filled = Array.isArray(values) ? values : values.subarray(0, present);
-  return { count: leaf.count, repetitions, definitions, values: filled, at: 0, next: 0 };
-}
-
-function flatColumn({ element }: SchemaTree, { count, definitions, values }: Track): Column {
+function flatColumn({ element }: SchemaTree, track: Track): Column {
+  const { count, values } = track;
   const dtype = dtypeOfLeaf(element);
   if (values.length === count) return dtype ? { dtype, shape: [count], data: values as TypedArray } : (values as []);
+  const { definitions } = track;
   let next = 0;
   if (!dtype) return Array.from(definitions, (defined) => (defined ? values[next++] : null));
   const data = new ARRAY_TYPES[dtype](count);
@@ -52,41 +30,57 @@ function flatColumn({ element }: SchemaTree, { count, definitions, values }: Tra
   return { dtype, shape: [count], data, missing: definitions.map((defined) => defined ^ 1) };
 }
 
-function nestedColumn(node: SchemaTree, tracks: Map<SchemaTree, Track>, count: number): Column {
-  const rows = Array.from({ length: count }, assembler(node, tracks));
-  const all = leavesOf(node).map((leaf) => tracks.get(leaf) as Track);
-  const whole = all.every((track) => track.at === track.count && track.next === track.values.length);
-  ensure(whole, 'the levels do not match the rows');
-  // Vectors of one length, such as embeddings, go into batches with no object per row.
-  const { dtype, shape } = (rows[0] ?? {}) as NDArray;
-  if (!rows.every((row) => isNDArray(row) && row.shape[0] === shape[0])) return rows;
-  return { dtype, shape: [count, ...shape], data: all[0].values as TypedArray };
+/** Vectors of one length and without nulls, such as embeddings, go into batches with no object for each row. */
+function vectorColumn(node: SchemaTree, tracks: Map<SchemaTree, Track>, rows: number): Column | undefined {
+  const list = isRepeated(node) ? { entry: node, inner: undefined } : collectionIn(node);
+  const leaf = list && (list.inner ?? list.entry);
+  const dtype = leaf && dtypeOfLeaf(leaf.element);
+  const track = leaf && tracks.get(leaf);
+  if (!dtype || !track || track.values.length !== track.count || track.count % rows !== 0) return undefined;
+  const length = track.count / rows;
+  for (let row = 0; row <= rows; row++) {
+    const start = track.repetitions.indexOf(0, row === 0 ? 0 : (row - 1) * length + 1);
+    if (start !== (row < rows ? row * length : -1)) return undefined;
+  }
+  return { dtype, shape: [rows, length], data: track.values as TypedArray };
 }
 
-export async function decodeGroup(group: RowGroup): Promise<ColumnBlock> {
-  const { file, count, schema, chosen, features, leaves, bytes } = group;
+function nestedColumn(node: SchemaTree, tracks: Map<SchemaTree, Track>, count: number): Column {
+  // Plain objects, as the assembler reads the levels for every value.
+  const plain = new Map([...tracks].map(([leaf, track]) => [leaf, { ...track }]));
+  const rows = Array.from({ length: count }, assembler(node, plain));
+  const whole = [...plain.values()].every((track) => track.at === track.count && track.next === track.values.length);
+  ensure(whole, 'the levels do not match the rows');
+  return rows;
+}
+
+export async function decodeGroup({ table, count, schema, leaves }: RowGroup): Promise<Block> {
   const root = parquetSchema({ schema });
-  const tracks = new Map<SchemaTree, Track>();
-  for (const [i, leaf] of leaves.entries()) {
-    await decoding(file, leaf.start, `the Parquet column "${leaf.path.join('.')}"`, async () => {
-      const path = getTreePath(root, leaf.path);
-      tracks.set(path[path.length - 1], await trackOf(bytes[i], leaf, path));
-    });
-  }
-  const columns: ColumnBlock['columns'] = {};
-  for (const [field, name] of chosen) {
-    const start = leaves.find((leaf) => leaf.path[0] === name)?.start ?? 0;
-    await decoding(file, start, `the Parquet column "${name}"`, () => {
+  const byColumn = new Map<string, LeafPages[]>();
+  for (const leaf of leaves) byColumn.set(leaf.path[0], [...(byColumn.get(leaf.path[0]) ?? []), leaf]);
+  const warnings: string[] = [];
+  const block = await tableBlock(table, count, async (name, convert) => {
+    const own = byColumn.get(name) ?? [];
+    const tracks = new Map<SchemaTree, Track>();
+    for (const leaf of own) {
+      await decoding(table.file, leaf.start, `the Parquet column "${leaf.path.join('.')}"`, async () => {
+        const path = getTreePath(root, leaf.path);
+        const track = await readTrack(leaf, path, count);
+        ensure(getMaxRepetitionLevel(path) > 0 || track.count === count, 'its length is not that of the row group');
+        const node = path[path.length - 1];
+        if (node.element.converted_type === 'DECIMAL') checkRounding(name, track.values, warnings);
+        tracks.set(node, track);
+      });
+    }
+    return decoding(table.file, own[0]?.start ?? 0, `the Parquet column "${name}"`, () => {
       const [, node] = getTreePath(root, [name]);
       ensure(
         leavesOf(node).every((leaf) => tracks.has(leaf)),
         'it is missing from a row group',
       );
-      const flat = node.children.length === 0 && node.element.repetition_type !== 'REPEATED';
-      ensure(!flat || tracks.get(node)?.count === count, 'its length is not that of the row group');
-      const column = flat ? flatColumn(node, tracks.get(node) as Track) : nestedColumn(node, tracks, count);
-      setField(columns, field, applyFeature(column, features[name]));
+      if (node.children.length === 0 && !isRepeated(node)) return convert(flatColumn(node, tracks.get(node) as Track));
+      return convert(vectorColumn(node, tracks, count) ?? nestedColumn(node, tracks, count));
     });
-  }
-  return { kind: 'columns', count, columns };
+  });
+  return { ...block, warnings };
 }

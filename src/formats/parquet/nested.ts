@@ -5,21 +5,27 @@ import { decodeVariantColumn } from 'hyparquet/src/variant.js';
 import type { TypedArray } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
 import { ensure } from '../common/guard.ts';
-import type { Page } from './pages.ts';
+import type { Track } from './track.ts';
 import { dtypeOfLeaf, PARSERS } from './types.ts';
-
-/** A whole leaf, with the next level and the next value to read. */
-export interface Track extends Page {
-  at: number;
-  next: number;
-}
 
 type Read = () => unknown;
 
-const isRepeated = (node: SchemaTree) => node.element.repetition_type === 'REPEATED';
+export const isRepeated = (node: SchemaTree) => node.element.repetition_type === 'REPEATED';
 
 export function leavesOf(node: SchemaTree): SchemaTree[] {
   return node.children.length > 0 ? node.children.flatMap(leavesOf) : [node];
+}
+
+/** For a list or a map: the field that repeats and, where that only wraps the element, the element. */
+export function collectionIn(node: SchemaTree): { entry: SchemaTree; inner?: SchemaTree; isMap: boolean } | undefined {
+  const { element, children } = node;
+  const [entry] = children;
+  const kind = children.length === 1 && isRepeated(entry) ? element.converted_type : undefined;
+  if (kind !== 'LIST' && kind !== 'MAP' && kind !== 'MAP_KEY_VALUE') return undefined;
+  if (kind !== 'LIST' && entry.children.length === 2) return { entry, isMap: true };
+  // In the two-level lists of older writers, the repeated group is itself the element.
+  const isElement = ['array', `${element.name}_tuple`].includes(entry.element.name) || entry.children.length !== 1;
+  return { entry, inner: isElement || isRepeated(entry.children[0]) ? undefined : entry.children[0], isMap: false };
 }
 
 /** A function that gives the next row of `column` each time that it is called. */
@@ -72,18 +78,12 @@ export function assembler(column: SchemaTree, tracks: Map<SchemaTree, Track>): R
         return isBool ? track.values[track.next++] !== 0 : track.values[track.next++];
       };
     }
-    const [only] = children;
-    const kind = children.length === 1 && isRepeated(only) ? element.converted_type : undefined;
-    const isMap = kind === 'MAP' || kind === 'MAP_KEY_VALUE';
-    if (isMap && only.children.length === 2) {
-      const [key, value] = only.children.map((child) => child.element.name);
-      const read = field(only, defined, repeated);
+    const collection = collectionIn(node);
+    if (collection) {
+      const read = field(collection.entry, defined, repeated, collection.inner);
+      if (!collection.isMap) return read;
+      const [key, value] = collection.entry.children.map((child) => child.element.name);
       return () => Object.fromEntries((read() as Record<string, never>[]).map((pair) => [pair[key], pair[value]]));
-    }
-    if (isMap || kind === 'LIST') {
-      // In the two-level lists of older writers, the repeated group is itself the element.
-      const isElement = ['array', `${element.name}_tuple`].includes(only.element.name) || only.children.length !== 1;
-      return field(only, defined, repeated, isElement || isRepeated(only.children[0]) ? undefined : only.children[0]);
     }
     const reads = children.map((child) => field(child, defined, repeated));
     return () => {

@@ -1,29 +1,27 @@
-// Parquet files as a dataset: a chunk is a row group, of which only the chosen columns are fetched.
-import { checkOptions } from '../../base/check.ts';
+// Parquet files as a dataset, of which only the chosen columns are fetched.
 import type { Sample } from '../../base/values.ts';
-import { expandFiles, identityOf } from '../../io/files.ts';
-import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
-import { openAll } from '../common/readers.ts';
-import { openParquet } from './footer.ts';
+import { type ColumnarOptions, inputsOf } from '../columnar/input.ts';
+import { declaredTypes } from '../common/declared.ts';
+import type { Folder } from '../folders/listing.ts';
 import { decodeGroup, type RowGroup } from './group.ts';
+import { openParquet } from './open.ts';
 
-export interface ParquetOptions {
-  /** The columns to fetch, or a record from field names to columns. Default: all. */
-  columns?: FieldChoice;
-}
+/** The options of `parquet`. */
+export interface ParquetOptions extends ColumnarOptions {}
 
-/** One sample for each row. Hugging Face image and audio columns give their encoded bytes. */
-export function parquet<T = Sample>(files: Files, options: ParquetOptions = {}): Dataset<T> {
-  checkOptions('parquet', options, ['columns']);
-  const columns = chosenFields('parquet: columns', options.columns);
-  const all = expandFiles(files);
+/**
+ * One sample for each row of Parquet files, or of a folder of them. Hugging Face image and audio columns give their
+ * encoded bytes, and `key=value` folders give fields.
+ */
+export function parquet<T = Sample>(files: Folder, options: ParquetOptions = {}): Dataset<T> {
+  const { identity, open } = inputsOf('parquet', /\.(parquet|parq|pq)$/i, files, options);
   return fromSource<T, RowGroup>({
     name: 'parquet',
-    identity: { files: all.map(identityOf), columns },
-    open: (ctx) => openAll(all, (file) => openParquet(ctx.open(file), columns)),
+    identity,
+    open: async (ctx) => openParquet(ctx, (await open(ctx)).inputs),
     parse: decodeGroup,
+    types: declaredTypes,
   });
 }

@@ -3,6 +3,7 @@ import type { ParquetParsers, SchemaElement, SchemaTree } from 'hyparquet';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { viewOf } from '../../base/compression/cursor.ts';
 import { ARRAY_TYPES, type DType, type TypedArray } from '../../base/ndarray.ts';
+import { type Decimal, decimalOf, isLongInteger } from '../columnar/decimals.ts';
 
 export type Values = TypedArray | unknown[];
 
@@ -28,7 +29,9 @@ export const PARSERS: ParquetParsers = /* @__PURE__ */ Object.assign({}, DEFAULT
 /** Writers give the new annotation, the old one or both, and hyparquet goes mostly by the old. */
 export function normalize(element: SchemaElement): SchemaElement {
   const logical = element.logical_type;
-  if (logical?.type === 'DECIMAL') return { ...element, converted_type: 'DECIMAL', scale: logical.scale };
+  if (logical?.type === 'DECIMAL') {
+    return { ...element, converted_type: 'DECIMAL', scale: logical.scale, precision: logical.precision };
+  }
   const type = logical?.type ?? element.converted_type;
   if (type === 'DATE' || type === 'LIST' || type === 'MAP') return { ...element, converted_type: type };
   if (type === 'ENUM' || type === 'JSON') return { ...element, converted_type: 'UTF8' };
@@ -36,8 +39,24 @@ export function normalize(element: SchemaElement): SchemaElement {
   return element;
 }
 
-/** The element type of a leaf; undefined for text and bytes. */
-export function dtypeOfLeaf({ type, converted_type: old, logical_type: logical }: SchemaElement): DType | undefined {
+function decimalIn({ converted_type, precision = 0, scale = 0 }: SchemaElement): Decimal | undefined {
+  return converted_type === 'DECIMAL' ? { precision, scale } : undefined;
+}
+
+/** Whether a leaf holds integers that come as numbers where that is exact, and else as bigints. */
+export function holdsLongIntegers(element: SchemaElement): boolean {
+  const decimal = decimalIn(element);
+  return decimal !== undefined && isLongInteger(decimal);
+}
+
+export function holdsText({ converted_type: old, logical_type: logical }: SchemaElement): boolean {
+  return old === 'UTF8' || logical?.type === 'STRING' || logical?.type === 'UUID';
+}
+
+/** The element type of a leaf; undefined where its values come as a list. */
+export function dtypeOfLeaf(element: SchemaElement): DType | undefined {
+  const { type, converted_type: old, logical_type: logical } = element;
+  if (holdsLongIntegers(element)) return undefined;
   if (type === 'INT96' || logical?.type === 'TIMESTAMP' || /^(DECIMAL|DATE|TIMESTAMP)/.test(old ?? ''))
     return 'float64';
   if (type === 'FLOAT' || logical?.type === 'FLOAT16') return 'float32';
@@ -61,11 +80,23 @@ export function int96Millis(bytes: Uint8Array, count: number): Float64Array {
   });
 }
 
-/** Stored values as a typed array, or as a list of text or bytes. */
+/** The digits of a decimal: an integer, or bytes in two's complement with the highest first. */
+function digitsOf(stored: unknown): bigint {
+  if (!(stored instanceof Uint8Array)) return BigInt(stored as number);
+  return BigInt.asIntN(
+    8 * stored.length,
+    stored.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n),
+  );
+}
+
+/** Stored values as a typed array, or as a list of text, bytes or long integers. */
 export function convertValues(stored: Values, path: SchemaTree[]): Values {
   const { element } = path[path.length - 1];
   const decoder = { element, schemaPath: path, parsers: PARSERS, utf8: false };
-  const values = convert(stored as never, decoder as never) as Values;
+  const decimal = decimalIn(element);
+  const values = decimal
+    ? Array.from(stored as unknown[], (value) => decimalOf(digitsOf(value), decimal))
+    : (convert(stored as never, decoder as never) as Values);
   const dtype = dtypeOfLeaf(element);
   if (!dtype || values instanceof ARRAY_TYPES[dtype]) return values;
   const typed = new ARRAY_TYPES[dtype](values.length);

@@ -2,6 +2,7 @@
 import { checkChoice, checkInteger, checkOptions, optionError } from '../../base/check.ts';
 import { decompressed } from '../../base/compression/codec.ts';
 import { CODECS } from '../../base/compression/codecs.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { formatError } from '../../base/errors.ts';
 import { DTYPES, sizeOf } from '../../base/ndarray.ts';
 import { isRecord } from '../../base/values.ts';
@@ -11,8 +12,8 @@ import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { checkSlices, type SliceOptions, tableReader } from '../common/array-source.ts';
+import { declaredTypes } from '../common/declared.ts';
 import type { Fields } from '../common/fixed-rows.ts';
-import { mapLimited } from '../common/limited.ts';
 import { type Item, type ItemField, itemOfName, type StoredType } from '../numpy/items.ts';
 
 export interface RecordField {
@@ -84,7 +85,7 @@ export function records<T = never, K extends string = keyof T & string>(
         const { name } = stored;
         // Records have no magic of their own, so their first bytes may look like gzip's by chance.
         const file =
-          (options.compressed ?? /\.(gz|zstd?|bz2)$/i.test(name)) ? await decompressed(stored, CODECS) : stored;
+          (options.compressed ?? /\.(gz|zstd?|bz2|xz)$/i.test(name)) ? await decompressed(stored, CODECS) : stored;
         const size = (await file.size()) - margins;
         const rows = Math.max(0, Math.floor(size / item.size));
         if (rows * item.size !== size) {
@@ -97,5 +98,6 @@ export function records<T = never, K extends string = keyof T & string>(
       // No array is packed, so every chunk is a block.
       return tableReader<never>(tables, options) as IndexedReader;
     },
+    types: declaredTypes,
   });
 }

@@ -10,10 +10,20 @@ export async function serve(files, options = {}) {
   return server;
 }
 
-export async function metadataOf(dataset) {
+function loaderOf(dataset) {
   const loader = createLoader(dataset, { cache: false, log: 'silent' });
   onTestFinished(() => loader.close());
-  return (await loader.describe()).metadata;
+  return loader;
+}
+
+export const describeOf = (dataset) => loaderOf(dataset).describe();
+export const metadataOf = async (dataset) => (await describeOf(dataset)).metadata;
+
+/** The warnings of one epoch. */
+export async function warningsOf(dataset) {
+  const loader = loaderOf(dataset);
+  await drain(loader);
+  return loader.stats().warnings;
 }
 
 export function refuses(dataset, code: string, message: RegExp) {

@@ -4,7 +4,7 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { arrow } from 'shardfeed/arrow';
 import { parquet } from 'shardfeed/parquet';
 import { describe, expect, test } from 'vitest';
-import { checkDeltas } from '../../../src/formats/parquet/delta.ts';
+import { deltaIntegers } from '../../../src/formats/parquet/delta.ts';
 import { readRuns } from '../../../src/formats/parquet/runs.ts';
 import { collect } from '../../helpers/run.ts';
 import { bytesOf, fixture, fixturesLike, readsWhole } from '../common/digest.ts';
@@ -92,7 +92,7 @@ test('a Parquet page that does not match its checksum is refused', () => {
 });
 
 test('a delta header that would never end is refused', () =>
-  expect(() => checkDeltas(Uint8Array.of(0, 4, 9, 0), 'DELTA_BINARY_PACKED', 9)).toThrow(/delta header/));
+  expect(() => deltaIntegers(Uint8Array.of(0, 4, 9, 0), 9, false)).toThrow(/delta header/));
 
 test('bit-packed runs of every width', () => {
   for (let width = 1; width <= 32; width++) {

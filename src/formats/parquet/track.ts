@@ -1,0 +1,135 @@
+// Some rows of one leaf column, from the pages that hold them.
+import type { CompressionCodec, SchemaTree } from 'hyparquet';
+import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
+import { join } from '../../base/bytes.ts';
+import { ARRAY_TYPES, copyInto, type TypedArray } from '../../base/ndarray.ts';
+import { ensure } from '../common/guard.ts';
+import { uncompress } from './codecs.ts';
+import { checkPage, type DataPage, openDataPage, type StoredPage, storedPages } from './pages.ts';
+import { dtypeOfLeaf, type Values } from './types.ts';
+import { lookUp, readValues } from './values.ts';
+
+/** Pages of a column chunk on their way to the pool. */
+export interface LeafPages {
+  path: string[];
+  codec: CompressionCodec;
+  /** Where the column chunk starts, for errors. */
+  start: number;
+  /** How many values the whole column chunk has. */
+  count: number;
+  /** Each holds whole pages. */
+  runs: Uint8Array[];
+  /** How many rows begin in these pages before the first that is wanted. Undefined for a whole column chunk. */
+  skip?: number;
+}
+
+/** The levels and values of a leaf, with the next of each to read. */
+export interface Track {
+  count: number;
+  /** Empty where the column does not repeat. */
+  repetitions: Uint8Array;
+  /** Made when first read, as most columns have no nulls and need none. */
+  readonly definitions: Uint8Array;
+  /** The values that are present. */
+  values: Values;
+  at: number;
+  next: number;
+}
+
+type Part = Pick<DataPage, 'count' | 'repetitions' | 'definitions'> & { values: Values };
+
+/** Apart from the asynchronous function below, in which engines optimise a loop late. */
+function countPresent({ definitions }: DataPage, defined: number, start: number, end: number): number {
+  if (!definitions) return end - start;
+  let present = 0;
+  for (let i = start; i < end; i++) if (definitions[i] === defined) present++;
+  return present;
+}
+
+/** Passes the beginnings of up to `rows` rows from level `from` on, and gives where the next row begins. */
+function passRows({ count, repetitions }: DataPage, from: number, rows: number): { at: number; passed: number } {
+  if (!repetitions) return { at: Math.min(count, from + rows), passed: Math.min(count - from, rows) };
+  let at = repetitions.indexOf(0, from);
+  let passed = 0;
+  for (; at >= 0 && passed < rows; passed++) at = repetitions.indexOf(0, at + 1);
+  return { at: at < 0 ? count : at, passed };
+}
+
+function joinValues(parts: Values[], path: SchemaTree[]): Values {
+  if (parts.length === 1) return parts[0];
+  const dtype = dtypeOfLeaf(path[path.length - 1].element);
+  if (!dtype) return (parts as unknown[][]).flat();
+  const values = new ARRAY_TYPES[dtype](parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    copyInto(values, part as TypedArray, at);
+    at += part.length;
+  }
+  return values;
+}
+
+async function dictionaryOf(page: StoredPage | undefined, codec: CompressionCodec, path: SchemaTree[]) {
+  ensure(page?.header.dictionary_page_header, 'the dictionary is missing');
+  const plain = await uncompress(codec, page.body, page.header.uncompressed_page_size);
+  return readValues(plain, 'PLAIN', path, page.header.dictionary_page_header.num_values);
+}
+
+export async function readTrack(leaf: LeafPages, path: SchemaTree[], rows: number): Promise<Track> {
+  const defined = getMaxDefinitionLevel(path);
+  const parts: Part[] = [];
+  let dictionaryPage: StoredPage | undefined;
+  let dictionary: Values | undefined;
+  let [skip, wanted, left] = [leaf.skip ?? 0, rows, leaf.count];
+  for (const run of leaf.runs) {
+    for (const stored of storedPages(run)) {
+      if (stored.header.dictionary_page_header) {
+        checkPage(stored);
+        dictionaryPage = stored;
+      }
+      const page = await openDataPage(stored, leaf.codec, path, left);
+      if (!page) continue;
+      left -= page.count;
+      let [start, end] = [0, page.count];
+      if (leaf.skip !== undefined) {
+        // A row may go on in the next page, so only until the first has begun is the start of a page passed over.
+        const before = wanted === rows ? passRows(page, 0, skip) : { at: 0, passed: 0 };
+        const taken = passRows(page, before.at, wanted);
+        [start, end, skip, wanted] = [before.at, taken.at, skip - before.passed, wanted - taken.passed];
+      }
+      const first = countPresent(page, defined, 0, start);
+      const range = [first, first + countPresent(page, defined, start, end)];
+      let values: Values;
+      if (range[1] > first && page.encoding?.endsWith('_DICTIONARY')) {
+        dictionary ??= await dictionaryOf(dictionaryPage, leaf.codec, path);
+        values = lookUp(page.values, dictionary, range);
+      } else {
+        const present = range[1] + countPresent(page, defined, end, page.count);
+        values = readValues(page.values, page.encoding, path, present, [first, range[1]]);
+      }
+      const [repetitions, definitions] = [page.repetitions, page.definitions].map((all) => all?.subarray(start, end));
+      parts.push({ count: end - start, repetitions, definitions, values });
+      // Some writers leave other bytes after the last page.
+      if (left === 0) break;
+    }
+  }
+  ensure(leaf.skip === undefined ? left === 0 : wanted === 0, 'the pages hold fewer values than the footer says');
+  return trackOf(parts, path, defined);
+}
+
+function trackOf(parts: Part[], path: SchemaTree[], defined: number): Track {
+  let definitions: Uint8Array | undefined;
+  return {
+    count: parts.reduce((sum, { count }) => sum + count, 0),
+    repetitions: join(parts.flatMap((part) => part.repetitions ?? [])),
+    get definitions() {
+      definitions ??= join(parts.map((part) => part.definitions ?? new Uint8Array(part.count).fill(defined)));
+      return definitions;
+    },
+    values: joinValues(
+      parts.map((part) => part.values),
+      path,
+    ),
+    at: 0,
+    next: 0,
+  };
+}

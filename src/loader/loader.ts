@@ -1,5 +1,7 @@
 // The loader: epochs as loops, and the position between their batches.
-import { ShardfeedError } from '../base/errors.ts';
+import { ShardfeedError, unpackError } from '../base/errors.ts';
+import { EXHAUSTED } from '../engine/plan/review.ts';
+import { fieldsOf } from '../engine/reader/fields.ts';
 import {
   CONNECT,
   type Delivery,
@@ -15,7 +17,7 @@ import { Feed } from './feed.ts';
 import { type LoaderOptions, type Plan, planOf } from './options.ts';
 import type { Sink, Staged } from './output.ts';
 import { describeProgress, Pace } from './progress.ts';
-import { Books, type Stats } from './stats.ts';
+import { Recorder, type Stats } from './stats.ts';
 import { Watchdog } from './watchdog.ts';
 
 interface Loop {
@@ -25,11 +27,17 @@ interface Loop {
   given?: number;
 }
 
+/** A `push` that waits this long before any loop has begun gets a warning. */
+const STALLED_PUSH_MS = 1000;
+const STALLED_PUSH =
+  'push is waiting for room, and no loop is reading. Start the loop first and push beside it, or raise the buffer ' +
+  'of fromPage.';
+
 /** Gives batches of type `B`. Each `for await` is one epoch. */
 export class Loader<B> implements AsyncIterable<B> {
   readonly #options: LoaderOptions;
   readonly #plan: Plan;
-  readonly #books: Books;
+  readonly #recorder: Recorder;
   readonly #watchdog: Watchdog;
   readonly #connection: Connection;
   readonly #started: Promise<Feed>;
@@ -42,10 +50,18 @@ export class Loader<B> implements AsyncIterable<B> {
   /** Where the next batch comes from. After a loop was left, that is the next epoch. */
   #resume: Position;
   /** Whether the feed must be sent to `#resume` first. */
-  #astray = true;
+  #needsSeek = true;
   /** Whether a loop has taken batches from an epoch that it has not finished. */
   #midway = false;
   #loop?: Loop;
+  /** Whether any loop has begun. */
+  #looped = false;
+  /** A delivery that was taken from the feed, but that an error has kept from the loop. */
+  #pending?: ReturnType<Feed['take']> & { counted?: boolean };
+  /** What `onProgress` threw while the loop was waiting. */
+  #thrown?: { error: unknown };
+  /** The first batch, for `describe()`, where it cannot be made twice. */
+  #first?: Pick<Description, 'fields' | 'length'>;
   #held?: Staged;
   #turn: Promise<unknown> = Promise.resolve();
   #closed?: Promise<void>;
@@ -55,13 +71,18 @@ export class Loader<B> implements AsyncIterable<B> {
     const plan = planOf(options, !isLocal(source));
     this.#options = options;
     this.#plan = plan;
-    this.#position = options.state == null ? { seed: plan.seed, epoch: 0, step: 0 } : positionOf(options.state);
+    this.#position =
+      options.state == null ? { seed: plan.seed, orderVersion: 2, epoch: 0, step: 0 } : positionOf(options.state);
     this.#resume = this.#position;
     this.#pipeline = options.state?.pipeline;
-    this.#books = new Books((message) => plan.log === 'silent' || console.warn(`shardfeed: ${message}`));
+    this.#recorder = new Recorder((message) => plan.log === 'silent' || console.warn(`shardfeed: ${message}`));
     this.#watchdog = new Watchdog(plan.settings.timeout, (report) => {
-      this.#books.report(report);
-      this.#tell();
+      this.#recorder.report(report);
+      try {
+        this.#tell();
+      } catch (error) {
+        this.#thrown ??= { error };
+      }
     });
     this.#connection = isLocal(source)
       ? connectHere(source[CONNECT](), plan.settings)
@@ -81,27 +102,34 @@ export class Loader<B> implements AsyncIterable<B> {
     const adaptive = this.#plan.adaptive && !this.#identity.live;
     this.#feed = new Feed(reader, this.#sink, this.#plan.prefetch, adaptive, {
       arrived: (delivery) => {
-        this.#books.report(delivery);
+        this.#recorder.report(delivery);
+        if (this.#looksOnce) this.#first ??= { fields: fieldsOf(delivery.batch?.value), length: delivery.total };
         if (delivery.batch) showToObservers(this, delivery.batch.value);
       },
-      uploaded: (ms) => this.#books.add('upload', ms),
+      uploaded: (ms) => this.#recorder.add('upload', ms),
     });
     this.#prefetch();
     return this.#feed;
   }
 
+  /** Whether the pipeline runs a generator, which may not give its items twice. */
+  get #looksOnce(): boolean {
+    return !this.#identity?.replayable && !this.#identity?.live;
+  }
+
   /** Sends the feed to where the next batch comes from, unless that cannot or need not be done now. */
   #prefetch(): void {
-    if (!this.#astray || this.#watchdog.failure || this.#pipeline !== this.#identity?.fingerprint || !this.#feed)
+    if (!this.#needsSeek || this.#watchdog.failure || this.#pipeline !== this.#identity?.fingerprint || !this.#feed)
       return;
-    this.#astray = false;
+    this.#needsSeek = false;
     this.#feed.seek(this.#resume);
   }
 
   #moveTo(position: Position): void {
     this.#resume = position;
     this.#midway = false;
-    this.#astray = true;
+    this.#needsSeek = true;
+    this.#dropPending();
     this.#prefetch();
   }
 
@@ -136,8 +164,13 @@ export class Loader<B> implements AsyncIterable<B> {
     this.#release();
     if (this.#loop) this.#loop.over = true;
     this.#loop = undefined;
-    const { seed, epoch } = this.#resume;
-    if (this.#midway && !this.#identity?.live) this.#moveTo({ seed, epoch: epoch + 1, step: 0 });
+    const { cursor: _, done: __, ...position } = this.#resume;
+    if (this.#midway && !this.#identity?.live) this.#moveTo({ ...position, epoch: position.epoch + 1, step: 0 });
+  }
+
+  #dropPending(): void {
+    this.#pending?.staged?.dispose();
+    this.#pending = undefined;
   }
 
   #release(): void {
@@ -149,32 +182,41 @@ export class Loader<B> implements AsyncIterable<B> {
     if (!loop.over && loop !== this.#loop) {
       this.#leave();
       this.#loop = loop;
+      this.#looped = true;
       loop.pace = new Pace(this.#resume);
+      // What was prefetched may be from before the data changed.
+      const { changing, live } = this.#identity ?? {};
+      if (changing && !live && this.#resume.step === 0) this.#moveTo(this.#resume);
     }
-    const [asked, uploads] = [performance.now(), this.#books.total('upload')];
+    const [asked, uploads] = [performance.now(), this.#recorder.total('upload')];
     if (loop === this.#loop) this.#release();
-    if (loop.given !== undefined && !loop.over) this.#books.add('step', asked - loop.given);
+    if (loop.given !== undefined && !loop.over) this.#recorder.add('step', asked - loop.given);
     try {
       while (!loop.over) {
-        const feed = await this.#arrival(loop);
-        if (loop.over || feed.arrival) continue;
-        const { delivery, staged } = feed.take();
+        if (!this.#pending) {
+          const feed = await this.#arrival(loop);
+          if (loop.over || feed.arrival) continue;
+          this.#pending = feed.take();
+        }
+        const { delivery, staged } = this.#accept();
+        const { batch, epoch, step, last } = delivery;
         this.#held = staged;
-        const value = staged ? staged.take() : delivery.batch?.value;
-        this.#record(delivery, value);
-        loop.over = delivery.last;
+        const value = staged ? staged.take() : batch?.value;
+        if (batch) annotate(value, { size: batch.size, epoch, step, endOfEpoch: last }, batch.origins);
+        loop.over = last;
         loop.given = performance.now();
         if (delivery.batch) return { done: false, value: value as B };
       }
       return { done: true, value: undefined };
     } catch (error) {
       // The next loop tries again from the same place. A live source that was only slow has lost nothing.
-      if (!(this.#identity?.live && (error as ShardfeedError).code === 'timeout')) this.#astray = true;
+      const slow = this.#identity?.live && (error as ShardfeedError)?.code === 'timeout';
+      if (!slow && !this.#pending) this.#needsSeek = true;
       this.#midway = false;
       this.#leave();
       throw error;
     } finally {
-      this.#books.add('wait', Math.max(0, performance.now() - asked - (this.#books.total('upload') - uploads)));
+      this.#recorder.add('wait', Math.max(0, performance.now() - asked - (this.#recorder.total('upload') - uploads)));
     }
   }
 
@@ -196,18 +238,35 @@ export class Loader<B> implements AsyncIterable<B> {
     return this.#watchdog.guard(work, this.#connection);
   }
 
-  #record(delivery: Delivery, value: unknown): void {
-    const { batch, epoch, step, last, position } = delivery;
-    if (batch) annotate(value, { size: batch.size, epoch, step, endOfEpoch: last }, batch.origins);
-    this.#position = position;
-    this.#resume = position;
-    this.#midway = !last;
-    this.#books.delivered(delivery);
-    this.#tell(delivery);
+  /** Moves the position past the pending delivery. If this throws, the delivery waits for the next loop. */
+  #accept(): ReturnType<Feed['take']> {
+    const entry = this.#pending as ReturnType<Feed['take']> & { counted?: boolean };
+    const { delivery } = entry;
+    const thrown = this.#thrown;
+    this.#thrown = undefined;
+    if (thrown) throw thrown.error;
+    const fatal = delivery.skipped.findIndex((error) => error.fatal);
+    if (fatal >= 0) throw unpackError(delivery.skipped.splice(fatal, 1)[0]);
+    const empty = !delivery.batch && delivery.last && delivery.step === 0 && delivery.skipped.length === 0;
+    if (empty && !this.#identity?.replayable && this.#recorder.total('batches') > 0) this.#recorder.warn(EXHAUSTED);
+    if (!entry.counted) this.#recorder.delivered(delivery);
+    entry.counted = true;
+    const before = [this.#position, this.#resume];
+    [this.#position, this.#resume] = [delivery.position, delivery.position];
+    this.#midway = !delivery.last;
+    this.#pending = undefined;
+    try {
+      this.#tell(delivery);
+    } catch (error) {
+      [this.#position, this.#resume] = before;
+      this.#pending = entry;
+      throw error;
+    }
+    return entry;
   }
 
   #tell(delivery?: Delivery): void {
-    const progress = this.#loop?.pace?.progress((name) => this.#books.total(name), delivery);
+    const progress = this.#loop?.pace?.progress((name) => this.#recorder.total(name), delivery);
     if (!progress) return;
     if (progress.endOfEpoch && this.#plan.log === 'info') console.info(`shardfeed: ${describeProgress(progress)}`);
     this.#options.onProgress?.(progress);
@@ -232,19 +291,33 @@ export class Loader<B> implements AsyncIterable<B> {
 
   stats(): Stats {
     const { workers, prefetch } = this.#plan;
-    return this.#books.stats(this.#identity, workers, this.#feed?.queue ?? { ready: 0, capacity: prefetch });
+    return this.#recorder.stats(this.#identity, workers, this.#feed?.queue ?? { ready: 0, capacity: prefetch });
   }
 
-  /** The fields of the batches, their number, and what the files say about themselves. It moves no position. */
-  describe(): Promise<Description> {
-    return this.#guard(this.#started.then(() => this.#connection.reader.describe(this.#position.seed)));
+  /**
+   * The fields of the batches, their number, the plan of each stage, and what the files say about themselves. It
+   * moves no position, and takes no item from the loop.
+   */
+  async describe(): Promise<Description> {
+    const feed = await this.#guard(this.#started);
+    if (this.#looksOnce && !this.#first) this.#prefetch();
+    while (this.#looksOnce && !this.#first && feed.arrival) await this.#guard(feed.arrival);
+    return { ...(await this.#guard(this.#connection.reader.describe(this.#position.seed))), ...this.#first };
   }
 
   /** Gives an item to `fromPage()`. Await it: it resolves when the buffer has taken the item. */
   push(item: unknown): Promise<void> {
     // The caller may fill the same arrays again before the workers have started.
     const own = this.#feed && this.#plan.workers > 0 ? item : structuredClone(item);
-    const send = (): Promise<void> => this.#connection.reader.push(own);
+    const send = (): Promise<void> => {
+      const sent = this.#connection.reader.push(own);
+      if (this.#looped) return sent;
+      const timer = setTimeout(
+        () => this.#looped || this.#closed || this.#recorder.warn(STALLED_PUSH),
+        STALLED_PUSH_MS,
+      );
+      return sent.finally(() => clearTimeout(timer));
+    };
     return this.#watchdog.guard(this.#feed ? send() : this.#started.then(send));
   }
 
@@ -266,6 +339,7 @@ export class Loader<B> implements AsyncIterable<B> {
     this.#watchdog.fail(new ShardfeedError('closed', 'The loader is closed.'));
     this.#options.signal?.removeEventListener('abort', this.#abort);
     this.#release();
+    this.#dropPending();
     this.#feed?.clear();
     this.#sink?.close();
     this.#closed = this.#connection.close();

@@ -84,7 +84,7 @@ export function planOf(options: LoaderOptions, threaded: boolean): Plan {
     prefetch,
     adaptive,
     log,
-    settings: { args, base, cache, maxErrors, ordered, partition, timeout },
+    settings: { args, base, cache, maxErrors, ordered, partition, prefetch, timeout },
   };
 }
 

@@ -1,4 +1,4 @@
-// The loader's books: what was delivered, where the time went, and what limits the pace.
+// The loader's statistics: what was delivered, where the time went, and what limits the pace.
 import type { ErrorPlace } from '../base/errors.ts';
 import type { Delivery, Identity, Report } from '../engine/transport/protocol.ts';
 
@@ -37,7 +37,7 @@ const HALF_LIFE_MS = 2000;
 const IDLE_SHARE = 0.1;
 const MOST_SKIPPED = 1000;
 
-export class Books {
+export class Recorder {
   readonly #totals: Record<string, number> = {};
   /** The same sums, fading. */
   readonly #recent: Record<string, number> = {};
@@ -45,10 +45,10 @@ export class Books {
   readonly #counts: Record<string, number> = {};
   readonly #skipped = new Map<string, Stats['skipped'][number]>();
   readonly #warnings: string[] = [];
-  readonly #warn: (message: string) => void;
+  readonly #log: (message: string) => void;
 
-  constructor(warn: (message: string) => void) {
-    this.#warn = warn;
+  constructor(log: (message: string) => void) {
+    this.#log = log;
   }
 
   total(name: string): number {
@@ -66,10 +66,14 @@ export class Books {
       this.#faded = performance.now();
     }
     for (const name in measures) this.add(name, measures[name]);
-    for (const warning of warnings) {
-      this.#warnings.push(warning);
-      this.#warn(warning);
-    }
+    for (const warning of warnings) this.warn(warning);
+  }
+
+  /** Each message is given once. */
+  warn(message: string): void {
+    if (this.#warnings.includes(message)) return;
+    this.#warnings.push(message);
+    this.#log(message);
   }
 
   delivered({ batch, counts, skipped }: Delivery): void {
@@ -79,7 +83,7 @@ export class Books {
     for (const { message, place } of skipped) {
       if (this.#skipped.has(message) || this.#skipped.size >= MOST_SKIPPED) continue;
       this.#skipped.set(message, { ...place, message });
-      this.#warn(`Skipped a bad sample. ${message}`);
+      this.#log(`Skipped a bad sample. ${message}`);
     }
   }
 

@@ -54,7 +54,8 @@ export class Watchdog {
       const report = await reader.poll();
       polling = false;
       cause = report.busy;
-      if (SIGNS_OF_LIFE.some((name) => report.measures[name] > 0)) for (const wait of this.#waits) wait.silent &&= 0;
+      const alive = !report.starved && SIGNS_OF_LIFE.some((name) => report.measures[name] > 0);
+      if (alive) for (const wait of this.#waits) wait.silent &&= 0;
       this.#onReport(report);
     };
     const timedOut = (): ShardfeedError => {

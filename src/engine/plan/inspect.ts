@@ -1,5 +1,6 @@
 // What can be known about a run without doing its work: where items come from, and what they weigh.
 import { weigh } from '../../base/compact.ts';
+import { errorOfGap } from './gaps.ts';
 import { addPlaces, type Places, placeAt } from './places.ts';
 import { groupOf, type Part, type Run, type Task } from './run.ts';
 import type { Origin } from './source.ts';
@@ -65,6 +66,14 @@ export function partsOf(run: Run): Set<Part> {
   return parts;
 }
 
+/** The part that holds the first record of an item, if that is not computed yet. */
+export function partAt(run: Run, index: number): Part | undefined {
+  if (run.kind === 'merge') return partAt(run.runs[run.picks[index]], run.ranks[index]);
+  if (run.kind === 'call') return partAt(run.input, groupOf(run, index)[0]);
+  if (run.kind === 'detour') return partAt(run.input, index);
+  return run.kind === 'records' ? run.parts[index] : undefined;
+}
+
 /** What each item costs in bookkeeping alone, so that items of no weight still fill a window. */
 const ITEM_BYTES = 32;
 
@@ -72,7 +81,7 @@ const ITEM_BYTES = 32;
 export function weightOf(run: Run): number {
   let bytes = 0;
   visitLeaves(run, (leaf) => {
-    if (leaf.kind === 'values') for (const value of leaf.values) bytes += weigh(value);
+    if (leaf.kind === 'values') for (const value of leaf.values) bytes += errorOfGap(value) ? 0 : weigh(value);
     else for (const part of leaf.parts) bytes += Math.ceil(part.bytes / part.count);
     bytes += leaf.count * ITEM_BYTES;
   });

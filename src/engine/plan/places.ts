@@ -1,4 +1,5 @@
 // Where the items of a task or a batch came from, in a form that is small when records follow each other.
+import { firstIndex } from '../../base/search.ts';
 
 export interface Places<File = string> {
   files: File[];
@@ -18,11 +19,6 @@ export function addPlaces(places: Places<unknown>, file: number, record: number,
 }
 
 export function placeAt<File>({ files, stretches }: Places<File>, item: number): [file: File, record: number] {
-  let [low, high] = [0, stretches.length / 3 - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (stretches[3 * middle] <= item) low = middle;
-    else high = middle - 1;
-  }
-  return [files[stretches[3 * low + 1]], stretches[3 * low + 2] + item - stretches[3 * low]];
+  const at = 3 * (firstIndex(stretches.length / 3, (i) => stretches[3 * i] > item) - 1);
+  return [files[stretches[at + 1]], stretches[at + 2] + item - stretches[at]];
 }

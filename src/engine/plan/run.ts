@@ -17,7 +17,10 @@ export interface Part {
   first: number;
   count: number;
   bytes: number;
-  load(): Block | Promise<Block>;
+  /** Tells its records from others of the same file name: the number of its chunk or shard. */
+  key?: number;
+  /** With `briefly`, the block is valid only until the caller's next await, or while the part is held. */
+  load(briefly?: boolean): Block | Promise<Block>;
   /** Starts loading, and keeps the block in memory until the returned function is called. */
   hold?(): () => void;
 }

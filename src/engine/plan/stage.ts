@@ -1,14 +1,15 @@
 // What a stage is. A pipeline is a tree of stages that every worker builds alike. A stage has a side for the
 // reader, which decides order, and a side for the pool, which computes values; most have only one.
 import type { Collator } from '../../base/collate/field.ts';
-import type { ShardfeedError } from '../../base/errors.ts';
+import type { PackedError, ShardfeedError } from '../../base/errors.ts';
+import type { JobReport } from '../../base/field-types.ts';
 import type { OpContext } from '../../base/op.ts';
 import type { Json } from '../../base/values.ts';
 import type { Io } from '../../io/types.ts';
 import type { ColumnBlock } from './block.ts';
 import type { Kind } from './kinds.ts';
 import type { Address, CallRun, Hints, Part, Run } from './run.ts';
-import type { Source } from './source.ts';
+import type { OrderVersion, Source } from './source.ts';
 
 export interface Stage {
   /** The name in `stats()`, `describe()` and errors. */
@@ -18,6 +19,12 @@ export interface Stage {
   positional?: boolean;
   /** Whether its items may differ, in number and value, from epoch to epoch. */
   changing?: boolean;
+  /** Whether it never ends; false for one that may cut an endless input short. By default, as its inputs. */
+  endless?: boolean;
+  /** Whether it takes from its inputs in a random order. */
+  random?: boolean;
+  /** Whether, under `ordered: false`, it takes from whichever input is ready. */
+  races?: boolean;
   /** Whether it gives nothing before its input has ended. */
   drains?: boolean;
   /** The options that decide the output. Enters the fingerprint. */
@@ -28,8 +35,6 @@ export interface Stage {
   batched?: boolean;
   /** The one field that it works on, for errors. */
   field?: string;
-  /** Whether the items can be read only once. */
-  live?: boolean;
   /** The user's functions, and built-in operations, that it runs. */
   functions?: readonly unknown[];
 
@@ -37,10 +42,6 @@ export interface Stage {
   index?(scope: Scope, force: boolean): Promise<View | undefined>;
   /** The output as a stream, from the start or from a state of its own. Used where `index` gives nothing. */
   open?(scope: Scope, state: never): Promise<Cursor>;
-  /**
-   * Whether partitions can each run this stage on their own share of its input: how much it reads and gives must
-   * depend only on how much there is. Otherwise each partition runs it whole, and keeps every nth item.
-   */
   lockstep?: boolean;
 
   /** In the pool: one item from one item. */
@@ -98,6 +99,8 @@ export interface Cursor {
   close(): void;
   /** How many items are left, where that is known. */
   remaining?(): number | undefined;
+  /** For a share of a stream: the partition whose item the last one read is. Another's is padding. */
+  lastOf?(): number;
   /** Resolves when `read` would not have to wait. */
   ready?(): Promise<void>;
 }
@@ -107,6 +110,8 @@ export interface Share {
   index: number;
   count: number;
   last: 'pad' | 'drop';
+  /** How many items of a stream all partitions together may take. */
+  limit?: number;
   /** Whether `items` and `items + 1` items make different numbers of batches. By default they do. */
   uneven?(items: number): boolean;
 }
@@ -116,11 +121,21 @@ export interface Pass {
   epoch: number;
   /** All randomness of this pass derives from it. */
   key: number;
+  orderVersion: OrderVersion;
   share?: Share;
   /** The number of equal stretches that shuffles must not mix, one for each partition. */
-  segments: number;
+  partitions: number;
+  segments?: number;
   /** Set by a shuffle: streamed shards are read in an order that `key` decides, `width` at a time. */
   spread?: { key: number; width: number };
+  /** Whether bad samples must keep their place, as gaps. */
+  gaps?: boolean;
+  /** Whether a later stage pairs these items with others by position. */
+  paired?: boolean;
+  /** Whether timing may decide the order: it was allowed, and no later stage resumes by reading items again. */
+  racing?: boolean;
+  /** Whether the pass is only a look at the data, of which nothing is to be counted. */
+  looking?: boolean;
   /** Whether shuffles give their input as it is. */
   unshuffled?: boolean;
   /** Aborts when the loader no longer wants this pass. */
@@ -137,10 +152,12 @@ export interface Scope {
   readonly key: number;
   /** The name under which this stage's counters appear. */
   readonly label: string;
-  /** An input in its own order. It is not told of `segments` and `spread`, unless `changes` has them. */
+  /** An input in its own order. The plan decides what it is asked for, apart from `changes`. */
   input(index?: number, changes?: Partial<Pass>): Scope;
   /** An input that runs on its own randomness, one for each `variant`. */
-  branch(index: number, variant?: number): Scope;
+  branch(index: number, variant?: number, changes?: Partial<Pass>): Scope;
+  /** Adds to this stage's entry in `stats().counts` once the batch in the making is delivered. */
+  count(counter: string, amount?: number): void;
   index(force?: boolean): Promise<View | undefined>;
   open(state?: Json): Promise<Cursor>;
   /** The run that applies this stage's `each`, or with `ends` its `group`, to `input`. */
@@ -153,6 +170,7 @@ export interface Evaluated {
   /** In order. A batch that lost some of its samples is among the values, and each of those is listed with `partial`. */
   failures: { index: number; error: ShardfeedError; partial?: boolean }[];
   hints: Hints;
+  report: JobReport;
   /** Whether a stage read anything from its context, and so may give another value next time. */
   varies: boolean;
   /** The buffers of `values` that can be moved on without a copy. */
@@ -175,7 +193,16 @@ export interface Runtime {
   readonly signal: AbortSignal;
   /** How many tasks it takes to keep the pool busy. */
   readonly depth: number;
-  readonly ordered: boolean;
+  /** How many batches may be in the making. */
+  readonly prefetch: number;
+  /** The epoch that is being read. */
+  readonly epoch: number;
+  /** Tells work that leads somewhere from an endless input of which nothing gets through. */
+  readonly activity: { round(): void; watch(): (fed: boolean) => void };
+  /** The stages that have been reached by number. */
+  readonly indexed: WeakSet<Stage>;
+  /** The cursors on live sources that wait for the next pass. */
+  readonly paused: Map<Address, { cursor: Cursor; signal: AbortSignal }>;
   /** Whether bad samples may be skipped. */
   readonly tolerant: boolean;
   /** What the page pushes. */
@@ -192,6 +219,9 @@ export interface Runtime {
   /** Adds to `stats().counts` once the batch in the making is delivered. */
   count(counter: string, amount?: number): void;
   /** Counts a bad sample against `maxErrors`, and throws its error when that is spent. */
-  reject(error: ShardfeedError): void;
-  warn(message: string): void;
+  reject(error: ShardfeedError, skipped?: PackedError[]): void;
+  /** Warns once for each `topic`, which by default is the message. */
+  warn(message: string, topic?: unknown): void;
+  /** True for the first call with `topic` in the life of the loader. */
+  firstTime(topic: Stage): boolean;
 }

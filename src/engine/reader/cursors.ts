@@ -18,14 +18,15 @@ export function isSkipping(state: Json | undefined): state is Skipping {
 
 /** Exactly `count` items, unless the cursor ends first. */
 export async function readFully(cursor: Pick<Cursor, 'read'>, count: number): Promise<Run> {
-  const runs: Run[] = [];
+  const [joined, runs]: Run[][] = [[], []];
   for (let left = count; left > 0; ) {
     const run = await cursor.read(left);
     if (run.count === 0) break;
-    runs.push(run);
+    // Joining a million single items at once would block the thread.
+    if (runs.push(run) === 1024) joined.push(concat(runs.splice(0)));
     left -= run.count;
   }
-  return concat(runs);
+  return concat([...joined, ...runs]);
 }
 
 /** Passes over up to `count` items, and says how many there were. Their work is never done. */

@@ -1,15 +1,24 @@
 // Has the pool work on as many batches as the page has asked for, and hands them out in order or as they finish.
 import { batchSize } from '../../base/collate/split.ts';
 import { placesOf } from '../plan/inspect.ts';
+import { planOf } from '../plan/plan.ts';
 import type { Run } from '../plan/run.ts';
 import type { Evaluated, Stage } from '../plan/stage.ts';
 import { isBatched, stageAt } from '../plan/tree.ts';
 import type { Delivery, Position } from '../transport/protocol.ts';
 import { quiet } from '../transport/remote.ts';
+import { gaveValue, standIn } from './stand-in.ts';
 import { type Course, type Step, stepsFrom } from './steps.ts';
 
+interface Made {
+  step: Step;
+  failures?: Evaluated['failures'];
+  /** The batch, with the run that gave it. */
+  batch?: { run: Run; result: Evaluated };
+}
+
 interface Slot {
-  work: Promise<{ step: Step; result?: Evaluated }>;
+  work: Promise<Made>;
   step?: Step;
   finished?: boolean;
 }
@@ -56,15 +65,10 @@ export class Deliveries {
   }
 
   #begin(): void {
-    const { runtime, signal } = this.#course;
     const slot: Slot = {
-      work: this.#steps.next().then(async ({ value: step }) => {
-        signal.throwIfAborted();
+      work: this.#steps.next().then(({ value: step }) => {
         slot.step = step;
-        return {
-          step,
-          result: step.run.count > 0 ? await runtime.evaluate(step.run, { narrow: this.#narrow, signal }) : undefined,
-        };
+        return this.#make(step);
       }),
     };
     quiet(
@@ -76,9 +80,23 @@ export class Deliveries {
     this.#slots.push(slot);
   }
 
+  async #make(step: Step): Promise<Made> {
+    const { runtime, root, share, live, signal } = this.#course;
+    const { run, before } = step;
+    signal.throwIfAborted();
+    if (run.count === 0) return { step };
+    const result = await runtime.evaluate(run, { narrow: this.#narrow, signal });
+    const { failures } = result;
+    if (gaveValue(result)) return { step, failures, batch: { run, result } };
+    const awaited = share && runtime.tolerant && !live && isBatched(root);
+    return { step, failures, batch: awaited ? await standIn(this.#course, before, this.#narrow) : undefined };
+  }
+
   /** The slot to deliver now, if any. The last batch of an epoch, and all after it, wait for their turn. */
   #choose(): Slot | undefined {
-    if (this.#course.runtime.ordered) return this.#slots[0];
+    const { runtime, root } = this.#course;
+    // A resume passes over the steps that came early, which needs each step to hold the same items again.
+    if (runtime.ordered || planOf(root).races) return this.#slots[0];
     for (const [at, slot] of this.#slots.entries()) {
       if (slot.finished && at === 0) return slot;
       if (!slot.step || slot.step.last) return undefined;
@@ -91,10 +109,10 @@ export class Deliveries {
     const { runtime, root, signal } = this.#course;
     let slot = this.#choose();
     for (; !slot; slot = this.#choose()) await new Promise<void>((resolve) => (this.#wake = resolve));
-    const { step, result } = await slot.work;
+    const { step, failures = [], batch } = await slot.work;
     signal.throwIfAborted();
     const { skipped } = step.audit;
-    for (const { error } of result?.failures ?? []) runtime.reject(error, skipped);
+    for (const { error } of failures) runtime.reject(error, skipped);
     this.#slots.splice(this.#slots.indexOf(slot), 1);
     this.#asked--;
 
@@ -110,11 +128,12 @@ export class Deliveries {
       skipped,
       ...runtime.takeReport(),
     };
-    if (result?.failures.every((failure) => failure.partial)) {
+    if (batch) {
+      const { run, result } = batch;
       const [value] = result.values;
-      const planned = result.failures.length === 0 ? plannedSize(step.run, root) : undefined;
+      const planned = result.failures.length === 0 ? plannedSize(run, root) : undefined;
       const size = planned ?? (isBatched(root) ? batchSize(value) : undefined) ?? 1;
-      delivery.batch = { value, size, origins: placesOf(step.run), buffers: result.buffers };
+      delivery.batch = { value, size, origins: placesOf(run), buffers: result.buffers };
     }
     return delivery;
   }

@@ -1,42 +1,35 @@
-// What a pipeline gives, found by making its first batch.
-import { dtypeOf, isNDArray, isTypedArray } from '../../base/ndarray.ts';
-import { isRagged, isRecord, isSparse } from '../../base/values.ts';
-import type { Description, FieldDescription } from '../transport/protocol.ts';
+// What a pipeline gives, found by making its first batch, and what the plan says of its stages.
+import { isPositional, planOf } from '../plan/plan.ts';
+import { review } from '../plan/review.ts';
+import { labelOf, stagesOf } from '../plan/tree.ts';
+import type { Description } from '../transport/protocol.ts';
+import { fieldsOf } from './fields.ts';
 import { type Course, epochScope } from './steps.ts';
 
 export async function describe(course: Course, seed: number): Promise<Omit<Description, 'stages'>> {
-  const { runtime, live } = course;
-  if (live) return { fields: {}, metadata: runtime.metadata };
-  const cursor = await epochScope(course, seed, 0).open();
+  const { root, runtime } = course;
+  // Of items that may come only once, the page looks at the first batch that it gets anyway.
+  const found = planOf(root).replayable ? await firstBatch(course, seed) : { fields: {} };
+  const plan = [...new Set(stagesOf(root))].map((stage) => {
+    const { length, live, reorderedBy, dropsRows, batched } = planOf(stage);
+    const positional = isPositional(stage) || stage.kind === 'take' || stage.kind === 'skip';
+    const indexed = runtime.indexed.has(stage);
+    return { stage: labelOf(stage), indexed, length, live, reordered: !!reorderedBy, dropsRows, positional, batched };
+  });
+  return { ...found, metadata: runtime.metadata, plan, warnings: review(root) };
+}
+
+async function firstBatch(course: Course, seed: number): Promise<Pick<Description, 'fields' | 'length'>> {
+  const { runtime } = course;
+  const position = { seed, epoch: 0, orderVersion: runtime.orderVersion };
+  const cursor = await epochScope(course, position, { looking: true }).open();
   try {
     const length = cursor.remaining?.();
     const run = await cursor.read(1);
     const { values = [], failures = [] } = run.count > 0 ? await runtime.evaluate(run) : {};
     if (failures.length > 0 && !runtime.tolerant) throw failures[0].error;
-    const fields = values[0] === undefined ? [] : fieldsOf(values[0], '');
-    return { fields: Object.fromEntries(fields), length, metadata: runtime.metadata };
+    return { fields: fieldsOf(values[0]), length };
   } finally {
     cursor.close();
   }
-}
-
-function fieldsOf(value: unknown, path: string): [string, FieldDescription][] {
-  const leaf = describeLeaf(value);
-  if (leaf) return [[path, leaf]];
-  return Object.entries(value as object).flatMap(([name, field]) => fieldsOf(field, path ? `${path}.${name}` : name));
-}
-
-function describeLeaf(value: unknown): FieldDescription | undefined {
-  if (isNDArray(value)) return { kind: 'array', dtype: value.dtype, shape: value.shape };
-  if (isSparse(value)) return { kind: 'sparse', dtype: value.values.dtype, shape: value.shape };
-  if (isRagged(value)) return { kind: 'ragged', dtype: value.values.dtype, shape: [value.offsets.data.length - 1] };
-  if (value instanceof Uint8Array) return { kind: 'bytes' };
-  if (isTypedArray(value)) return { kind: 'array', dtype: dtypeOf(value), shape: [value.length] };
-  if (Array.isArray(value)) {
-    const kind = describeLeaf(value.find((item) => item !== null))?.kind;
-    return { kind: kind === 'string' || kind === 'bytes' ? kind : 'list', shape: [value.length] };
-  }
-  const type = typeof value;
-  if (type === 'number' || type === 'bigint' || type === 'boolean' || type === 'string') return { kind: type };
-  return isRecord(value) ? undefined : { kind: 'other' };
 }

@@ -5,7 +5,7 @@ import type { Cursor } from '../plan/stage.ts';
 import { quiet } from '../transport/remote.ts';
 import { closeLater, readFully } from './cursors.ts';
 
-export class Inlet {
+export class LazyInput {
   readonly #open: (state: Json | undefined) => Promise<Cursor>;
   #cursor?: Promise<Cursor>;
   /** The position after the last item read; null at the start. */

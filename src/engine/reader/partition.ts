@@ -43,18 +43,24 @@ export function shareOf(view: View, share: Share): View {
 /** Every partition reads the whole stream, and keeps one item of each round. All are in the same state between rounds. */
 export function deal(input: Cursor, share: Share): Cursor {
   const { index, count } = share;
+  let left = share.limit ?? Infinity;
   let dealt = 0;
+  let lastOf = index;
   return {
     async read(most) {
-      const run = await readFully(input, most * count);
+      const run = await readFully(input, Math.min(left, most * count));
+      left -= run.count;
       const rounds = Math.floor(run.count / count);
       const over = run.count % count;
       const own = Array.from({ length: rounds }, (_, round) => round * count + index);
       dealt += rounds;
-      if (evened(dealt * count + over, dealt + (index < over ? 1 : 0), share) > dealt)
-        own.push(rounds * count + (index % over));
+      if (evened(dealt * count + over, dealt + (index < over ? 1 : 0), share) > dealt) {
+        lastOf = index % over;
+        own.push(rounds * count + lastOf);
+      }
       return select(run, own);
     },
+    lastOf: () => lastOf,
     state: () => input.state(),
     close: () => input.close(),
   };

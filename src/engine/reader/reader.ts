@@ -1,6 +1,8 @@
 // The reader: the one thread that fetches, decides the order and feeds the pool.
 import { transfer } from 'comlink';
 import { ShardfeedError } from '../../base/errors.ts';
+import { planOf } from '../plan/plan.ts';
+import { idleCause, review, STARVED } from '../plan/review.ts';
 import { decodes, fingerprintOf, labelOf, stagesOf } from '../plan/tree.ts';
 import { type Build, buildWith } from '../pool/build.ts';
 import type { Delivery, Description, Identity, Position, Reader, Report, Settings } from '../transport/protocol.ts';
@@ -38,9 +40,12 @@ export class PipelineReader implements Reader {
     }
     const all = stagesOf(root);
     const stages = [...new Set(all.map(labelOf))];
-    const live = all.some((stage) => stage.live);
+    const plan = planOf(root);
+    const { live, replayable, changing } = plan;
+    const warnings = review(root);
     const { signal } = this.#closing;
-    const runtime = new ReaderRuntime(settings, pool, signal);
+    const runtime = new ReaderRuntime(settings, pool, signal, plan);
+    for (const warning of warnings) runtime.warn(warning);
     const share = (settings.partition?.count ?? 1) > 1 ? settings.partition : undefined;
     this.#started = {
       course: { root, runtime, share, live, signal },
@@ -48,7 +53,14 @@ export class PipelineReader implements Reader {
       stages,
       inbox: runtime.inbox.writable.getWriter(),
     };
-    return { fingerprint, stages, decoders: [...new Set(all.filter(decodes).map(labelOf))], live };
+    return {
+      fingerprint,
+      stages,
+      decoders: [...new Set(all.filter(decodes).map(labelOf))],
+      live,
+      replayable,
+      changing,
+    };
   }
 
   seek(position: Position, narrow: boolean): void {
@@ -76,9 +88,11 @@ export class PipelineReader implements Reader {
   poll(): Report & { busy?: string } {
     if (!this.#started) return { measures: {}, warnings: [], busy: 'the function given to expose has not returned' };
     const { course, pool } = this.#started;
+    const starved = course.runtime.activity.starved();
     return {
       ...course.runtime.takeReport(),
-      busy: pool.oldest ?? (course.live ? 'the live source has sent nothing' : undefined),
+      starved,
+      busy: starved ? STARVED : (pool.oldest ?? idleCause(course.root)),
     };
   }
 

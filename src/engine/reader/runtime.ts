@@ -1,16 +1,19 @@
 // What the reader offers its stages: input, the pool, memory, and the books.
 import { compact } from '../../base/compact.ts';
-import { type PackedError, packError, placeOf, ShardfeedError, unpackError } from '../../base/errors.ts';
+import { packError, placeOf, ShardfeedError, unpackError } from '../../base/errors.ts';
 import type { Json } from '../../base/values.ts';
 import { createIo } from '../../io/io.ts';
 import type { Io } from '../../io/types.ts';
 import { originsOf } from '../plan/inspect.ts';
+import type { Plan } from '../plan/plan.ts';
 import type { Run } from '../plan/run.ts';
+import type { OrderVersion } from '../plan/source.ts';
 import type { Evaluated, Runtime, Scope, Stage } from '../plan/stage.ts';
 import { Buffers } from '../pool/buffers.ts';
 import type { Outcome } from '../pool/worker.ts';
-import type { Report, Settings } from '../transport/protocol.ts';
+import type { Delivery, Report, Settings } from '../transport/protocol.ts';
 import { quiet } from '../transport/remote.ts';
+import { Activity } from './activity.ts';
 import { ChunkShelf } from './chunk-store.ts';
 import { gather } from './gather.ts';
 import type { Pool, Request } from './scheduler.ts';
@@ -21,7 +24,7 @@ const MOST_MEMOS = 512;
 /** What has happened to the data since the last batch was put together. */
 export interface Audit {
   counts: Record<string, number>;
-  skipped: PackedError[];
+  skipped: Delivery['skipped'];
 }
 
 export class ReaderRuntime implements Runtime {
@@ -30,7 +33,15 @@ export class ReaderRuntime implements Runtime {
   readonly buffers = new Buffers();
   readonly signal: AbortSignal;
   readonly depth: number;
+  readonly prefetch: number;
+  /** Whether the loader asked for a fixed order. */
   readonly ordered: boolean;
+  readonly activity = new Activity();
+  readonly indexed = new WeakSet<Stage>();
+  readonly paused: Runtime['paused'] = new Map();
+  epoch = 0;
+  /** That of the position from which the loader last went on. */
+  orderVersion: OrderVersion = 2;
   readonly tolerant: boolean;
   readonly inbox = new TransformStream<unknown, unknown>();
   readonly metadata: Record<string, Json> = {};
@@ -38,12 +49,17 @@ export class ReaderRuntime implements Runtime {
   readonly #maxErrors: number;
   readonly #memos = new Map<Stage, { name: string; value: Promise<unknown> }[]>();
   readonly #rejected = new Set<string>();
-  readonly #warned = new Set<string>();
+  readonly #live: boolean;
+  readonly #warned = new Set<unknown>();
+  readonly #met = new WeakSet<Stage>();
   #report: Report = { measures: {}, warnings: [] };
   #audit: Audit = { counts: {}, skipped: [] };
   #resultSizes: number[] = [];
 
-  constructor({ base, cache, timeout, ordered, maxErrors }: Settings, pool: Pool, signal: AbortSignal) {
+  constructor(settings: Settings, pool: Pool, signal: AbortSignal, { live }: Plan) {
+    const { base, cache, timeout, ordered, maxErrors, prefetch } = settings;
+    this.#live = live;
+    this.prefetch = prefetch;
     this.#pool = pool;
     this.#maxErrors = maxErrors;
     this.signal = signal;
@@ -74,10 +90,12 @@ export class ReaderRuntime implements Runtime {
     });
     this.buffers.give(value.spare);
     this.#resultSizes = value.sizes;
+    for (const warning of value.report.warnings) this.warn(warning);
     return {
       values: value.values,
       failures: value.failures.map((failure) => ({ ...failure, error: unpackError(failure.error) as ShardfeedError })),
       hints: value.hints,
+      report: value.report,
       varies: value.varies,
       buffers: moved.filter((buffer) => !value.spare.includes(buffer)),
     };
@@ -93,6 +111,7 @@ export class ReaderRuntime implements Runtime {
   async #send<T>(request: Request): Promise<{ value: T; moved: ArrayBuffer[] }> {
     const { value, measures, moved } = await this.#pool.send(request);
     for (const name in measures) this.measure(name, measures[name]);
+    this.measure('progress', 1);
     return { value: value as T, moved };
   }
 
@@ -115,26 +134,35 @@ export class ReaderRuntime implements Runtime {
     this.#report.measures[counter] = (this.#report.measures[counter] ?? 0) + amount;
   };
 
-  readonly warn = (message: string): void => {
-    if (this.#warned.has(message) || this.#warned.size >= 1000) return;
-    this.#warned.add(message);
+  readonly warn = (message: string, topic: unknown = message): void => {
+    if (this.#warned.has(topic) || this.#warned.size >= 1000) return;
+    this.#warned.add(topic);
     this.#report.warnings.push(message);
   };
+
+  firstTime(topic: Stage): boolean {
+    return !this.#met.has(topic) && !!this.#met.add(topic);
+  }
 
   count(counter: string, amount = 1): void {
     this.#audit.counts[counter] = (this.#audit.counts[counter] ?? 0) + amount;
   }
 
   reject(error: ShardfeedError, skipped = this.#audit.skipped): void {
-    if (!this.tolerant) throw error;
     // A sample that is bad in every epoch counts once.
     const sample = `${error.file} ${error.record ?? `@${error.offset}`}`;
-    if (!this.#rejected.has(sample) && this.#rejected.size >= this.#maxErrors) {
-      const message = `${error.message} (This is one bad sample more than maxErrors, ${this.#maxErrors}, allows.)`;
-      throw new ShardfeedError(error.code, message, { ...placeOf(error), cause: error.cause });
+    if (this.#rejected.has(sample) || this.#rejected.size < this.#maxErrors) {
+      this.#rejected.add(sample);
+      skipped.push(packError(error));
+      return;
     }
-    this.#rejected.add(sample);
-    skipped.push(packError(error));
+    const message = `${error.message} (This is one bad sample more than maxErrors, ${this.#maxErrors}, allows.)`;
+    const fatal = this.tolerant
+      ? new ShardfeedError(error.code, message, { ...placeOf(error), cause: error.cause })
+      : error;
+    // Giving up here would lose the good items that have been taken from a live source, so the page throws instead.
+    if (!this.#live) throw fatal;
+    skipped.push({ ...packError(fatal), fatal: true });
   }
 
   takeReport(): Report {

@@ -6,6 +6,10 @@ import type { Cursor, Scope, View } from '../plan/stage.ts';
 import { otherData } from './cursors.ts';
 import { remainderOf, shareOf } from './partition.ts';
 import { ReadAhead } from './readahead.ts';
+import { pauseIfDue } from './turns.ts';
+
+/** This many items of an endless view count as one round of it. */
+const ROUND = 16384;
 
 export type ScanState = {
   /** The items that each partition has read. */
@@ -18,11 +22,11 @@ export type ScanState = {
 };
 
 /** The number of partitions with which the pass began. It fixed the order, for whatever number goes on. */
-export function segmentsOf(state: ScanState | undefined, scope: Scope): number {
+export function partitionsOf(state: ScanState | undefined, scope: Scope): number {
   return state?.at === undefined ? (scope.pass.share?.count ?? 1) : (state.before?.[0][0] ?? state.of ?? 1);
 }
 
-export function scan({ pass: { share }, runtime }: Scope, whole: View, state?: ScanState): Cursor {
+export function scan({ pass: { share, signal }, runtime }: Scope, whole: View, state?: ScanState): Cursor {
   const data = digest(`${whole.length} ${whole.signature}`).slice(0, 8);
   if (state && state.data !== data) throw otherData('the number or the sizes of the records have changed');
   const count = share?.count ?? 1;
@@ -35,8 +39,12 @@ export function scan({ pass: { share }, runtime }: Scope, whole: View, state?: S
   const ahead = new ReadAhead(view, at, runtime);
   return {
     async read(most) {
+      const pause = pauseIfDue();
+      if (pause) await pause;
+      signal.throwIfAborted();
       if (at >= view.length) return EMPTY;
       const run = ahead.read(at, most);
+      if (view.length === Infinity && (at % ROUND) + run.count >= ROUND) runtime.activity.round();
       at += run.count;
       return run;
     },

@@ -2,12 +2,18 @@
 
 import { derive, hashText } from '../../base/random/hash.ts';
 import type { Json } from '../../base/values.ts';
+import { type Kind, RUNS_ON_SHARES } from '../plan/kinds.ts';
+import { planOf } from '../plan/plan.ts';
+import { passOfInput, readsAhead } from '../plan/requests.ts';
 import type { Address, Run } from '../plan/run.ts';
 import type { Cursor, Pass, Runtime, Scope, Stage, View } from '../plan/stage.ts';
 import { labelOf } from '../plan/tree.ts';
 import { discard, isSkipping, otherData } from './cursors.ts';
 import { deal } from './partition.ts';
-import { type ScanState, scan, segmentsOf } from './scan.ts';
+import { partitionsOf, type ScanState, scan } from './scan.ts';
+
+/** What a stage is told when every partition runs all of it. */
+const WHOLE = { share: undefined, racing: false };
 
 export class StageScope implements Scope {
   readonly stage: Stage;
@@ -16,43 +22,54 @@ export class StageScope implements Scope {
   readonly runtime: Runtime;
   readonly label: string;
   readonly key: number;
+  readonly #streaming: boolean;
 
-  constructor(stage: Stage, address: Address, pass: Pass, runtime: Runtime) {
+  constructor(stage: Stage, address: Address, pass: Pass, runtime: Runtime, streaming = false) {
     this.stage = stage;
     this.address = address;
     this.pass = pass;
     this.runtime = runtime;
     this.label = labelOf(stage);
     this.key = hashText(this.label, pass.key);
+    this.#streaming = streaming;
   }
 
-  #with(changes: Partial<Pass>): StageScope {
-    return new StageScope(this.stage, this.address, { ...this.pass, ...changes }, this.runtime);
+  #with(changes: Partial<Pass>, streaming = false): StageScope {
+    return new StageScope(this.stage, this.address, { ...this.pass, ...changes }, this.runtime, streaming);
   }
 
   input(index = 0, changes?: Partial<Pass>): Scope {
-    const pass = { ...this.pass, segments: 1, spread: undefined, ...changes };
-    return new StageScope(this.stage.inputs.at(index) as Stage, `${this.address}/${index}`, pass, this.runtime);
+    const { stage, runtime } = this;
+    const pass = { ...passOfInput(stage, this.pass, this.#streaming, runtime.tolerant), ...changes };
+    // A limit counts the items of one stage, so it holds only while each of them is one of the input's.
+    if (pass.share && stage.kind !== 'map' && stage.kind !== 'take') pass.share = { ...pass.share, limit: undefined };
+    return new StageScope(stage.inputs.at(index) as Stage, `${this.address}/${index}`, pass, runtime);
   }
 
-  branch(index: number, variant = 0): Scope {
-    const { share, spread } = this.pass;
+  branch(index: number, variant = 0, changes?: Partial<Pass>): Scope {
     const key = derive(derive(this.key, index), variant);
-    // Stages that pair items up have a `group`, and need their inputs in order.
-    const own = spread && !this.stage.group ? { ...spread, key } : undefined;
-    return this.input(index, { key, share: share && { ...share, uneven: undefined }, spread: own });
+    const { share, spread } = this.input(index).pass;
+    if (this.stage.endless) this.runtime.activity.round();
+    const own = { key, share: share && { ...share, uneven: undefined }, spread: spread && { ...spread, key } };
+    return this.input(index, { ...own, ...changes });
+  }
+
+  count(counter: string, amount?: number): void {
+    if (!this.pass.looking) this.runtime.count(`${this.label}.${counter}`, amount);
   }
 
   async index(force = false): Promise<View | undefined> {
     // A view holds the items of all partitions, so they must agree on it.
-    return this.stage.index?.(this.pass.share ? this.#with({ share: undefined }) : this, force);
+    const view = await this.stage.index?.(this.pass.share ? this.#with(WHOLE) : this, force);
+    if (view) this.runtime.indexed.add(this.stage);
+    return view;
   }
 
   async open(given?: Json): Promise<Cursor> {
     const { share } = this.pass;
     const state = given ?? undefined;
     if (isSkipping(state)) {
-      const cursor = await this.#with({ share: undefined }).open(state.from);
+      const cursor = await this.#with(WHOLE).open(state.from);
       try {
         if ((await discard(cursor, state.skip)) < state.skip) throw otherData(`${this.label} now has fewer items`);
       } catch (error) {
@@ -61,16 +78,38 @@ export class StageScope implements Scope {
       }
       return share ? deal(cursor, share) : cursor;
     }
-    const view = await this.#with({ segments: segmentsOf(state as ScanState, this) }).index();
+    const view = await this.#with({ partitions: partitionsOf(state as ScanState, this) }).index();
     if (view) return scan(this, view, state as ScanState);
     if ((state as ScanState | undefined)?.data !== undefined) throw otherData(`${this.label} has lost its index`);
-    const dealt = share && !this.stage.lockstep;
-    const cursor = (await this.stage.open?.(dealt ? this.#with({ share: undefined }) : this, state as never)) as Cursor;
+    const dealt = share && !RUNS_ON_SHARES.includes(this.stage.kind as Kind);
+    const cursor = await this.#with(dealt ? WHOLE : {}, true).#stream(state);
     return dealt ? deal(cursor, share) : cursor;
   }
 
+  /** What a stage has read ahead from a live source cannot be read again, so its cursor waits for the next pass. */
+  async #stream(state: Json | undefined): Promise<Cursor> {
+    const { stage, address, runtime, pass } = this;
+    const open = (): Promise<Cursor> => stage.open?.(this, state as never) as Promise<Cursor>;
+    if (!planOf(stage).live || !readsAhead(stage, runtime.tolerant)) return open();
+    const waiting = runtime.paused.get(address);
+    runtime.paused.delete(address);
+    const cursor = waiting && !waiting.signal.aborted ? waiting.cursor : await open();
+    let ended = false;
+    return {
+      ...cursor,
+      async read(most) {
+        const run = await cursor.read(most);
+        ended = run.count === 0;
+        return run;
+      },
+      close: () => (ended ? cursor.close() : void runtime.paused.set(address, { cursor, signal: pass.signal })),
+    };
+  }
+
   call(input: Run, positions: Float64Array, more?: Parameters<Scope['call']>[2]): Run {
-    const { epoch, share } = this.pass;
+    const { share } = this.pass;
+    // The cursor of a live source may have outlasted the pass that opened it.
+    const epoch = planOf(this.stage).live ? this.runtime.epoch : this.pass.epoch;
     // Partitions count their own positions, and must not repeat each other's draws.
     const key = share ? derive(this.key, share.index + 1) : this.key;
     return { kind: 'call', count: positions.length, address: this.address, key, epoch, positions, input, ...more };

@@ -5,6 +5,7 @@ import { slice } from '../plan/rearrange.ts';
 import { EMPTY, type Run } from '../plan/run.ts';
 import type { Cursor, Scope } from '../plan/stage.ts';
 import { quiet } from '../transport/remote.ts';
+import { pauseIfDue } from './turns.ts';
 
 export interface Segment {
   run: Run;
@@ -42,8 +43,13 @@ export function segmentCursor({ runtime, pass }: Scope, { start, ahead, next, cl
   /** Moves on to a segment with items left, if there is one. */
   const advance = async (): Promise<Segment | undefined> => {
     for (;;) {
+      const pause = pauseIfDue();
+      if (pause) await pause;
       pass.signal.throwIfAborted();
-      while (current?.failures?.[0]?.at === offset) runtime.reject(current.failures.shift()?.error as ShardfeedError);
+      while (current?.failures?.[0]?.at === offset) {
+        const error = current.failures.shift()?.error as ShardfeedError;
+        runtime.reject(error, pass.looking ? [] : undefined);
+      }
       if (current && offset < current.run.count) return current;
       // The first segment goes alone: nothing should compete with the first batch.
       fill(current ? Math.max(1, ahead) : 1);

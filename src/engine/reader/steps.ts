@@ -3,7 +3,8 @@
 import { derive } from '../../base/random/hash.ts';
 import type { Json } from '../../base/values.ts';
 import type { Run } from '../plan/run.ts';
-import type { Scope, Share, Stage } from '../plan/stage.ts';
+import type { OrderVersion } from '../plan/source.ts';
+import type { Pass, Scope, Share, Stage } from '../plan/stage.ts';
 import type { Position } from '../transport/protocol.ts';
 import type { Audit, ReaderRuntime } from './runtime.ts';
 import { StageScope } from './scope.ts';
@@ -26,17 +27,31 @@ export interface Course {
   signal: AbortSignal;
 }
 
-export function epochScope({ root, runtime, share, signal }: Course, seed: number, epoch: number): Scope {
-  return new StageScope(root, '', { epoch, key: derive(derive(0, seed), epoch), share, segments: 1, signal }, runtime);
+export function epochScope(
+  { root, runtime, share, signal }: Course,
+  { seed, epoch, orderVersion = 1 }: { seed: number; epoch: number; orderVersion?: OrderVersion },
+  changes?: Partial<Pass>,
+): Scope {
+  const key = derive(derive(0, seed), epoch);
+  // Partitions must agree on the order, so that any of their states serves all.
+  const racing = !runtime.ordered && !share;
+  return new StageScope(
+    root,
+    '',
+    { epoch, key, orderVersion, share, partitions: 1, racing, signal, ...changes },
+    runtime,
+  );
 }
 
 export async function* stepsFrom(course: Course, start: Position): AsyncGenerator<Step, never> {
   const { runtime, live } = course;
-  const { seed } = start;
+  const { seed, orderVersion } = start;
+  runtime.orderVersion = orderVersion ?? 1;
   for (let position = start; ; ) {
     const { epoch, done = [] } = position;
-    const nextEpoch = { seed, epoch: epoch + 1, step: 0 };
-    const cursor = await epochScope(course, seed, epoch).open(position.cursor);
+    const nextEpoch = { seed, orderVersion, epoch: epoch + 1, step: 0 };
+    runtime.epoch = epoch;
+    const cursor = await epochScope(course, position).open(position.cursor);
     try {
       const remaining = cursor.remaining?.();
       const total = remaining === undefined ? undefined : position.step + remaining;
@@ -55,7 +70,7 @@ export async function* stepsFrom(course: Course, start: Position): AsyncGenerato
         // If that read fails, this batch is still good.
         const peeked = live ? undefined : await read().catch((error: unknown) => ({ error }));
         const last = peeked !== undefined && 'run' in peeked && peeked.run.count === 0;
-        const after = last ? nextEpoch : { seed, epoch, step: before.step + 1, cursor: item.state };
+        const after = last ? nextEpoch : { seed, orderVersion, epoch, step: before.step + 1, cursor: item.state };
         if (last) audit.skipped.push(...peeked.audit.skipped);
         if (last)
           for (const [name, n] of Object.entries(peeked.audit.counts))

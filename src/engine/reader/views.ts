@@ -1,18 +1,12 @@
 // Views made of other views.
 
 import { derive } from '../../base/random/hash.ts';
+import { stretchAt } from '../../base/search.ts';
+import { partAt, partsOf } from '../plan/inspect.ts';
+import { type Part, range } from '../plan/run.ts';
 import type { View } from '../plan/stage.ts';
 
-/** The last place in ascending `starts` whose value is at most `value`. */
-export function locate(starts: ArrayLike<number>, value: number): number {
-  let [low, high] = [0, starts.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (starts[middle] <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
+export const locate = stretchAt;
 
 /** 0, then the running sums of `amounts`. */
 export function runningSums(amounts: ArrayLike<number>): Float64Array {
@@ -53,6 +47,27 @@ export function subsetView(view: View, indices: ArrayLike<number>): View {
   // Whole chunks are held, however few of their rows are chosen.
   const bytes = view.bytes * (starts.length / (view.starts.length - 1));
   return { ...subset, bytes, starts: Float64Array.from([...starts, indices.length]) };
+}
+
+/** Chunks up to this size stay in memory in whatever order they are used. */
+const KEPT_BYTES = 32 * 2 ** 20;
+const MOST_SORTED = 2 ** 22;
+
+/** For a shuffle: the items of a view that jumps between many chunks, with those of each chunk together. */
+export function inStoredOrder(view: View): View {
+  if (view.starts || view.window || view.bytes === 0 || view.length > MOST_SORTED) return view;
+  const run = view.pick(range(0, view.length));
+  let bytes = 0;
+  for (const part of partsOf(run)) bytes += part.bytes;
+  if (bytes <= KEPT_BYTES) return view;
+  const groups = new Map<Part | undefined, number[]>();
+  for (let i = 0; i < view.length; i++) {
+    const part = partAt(run, i);
+    if (!groups.get(part)?.push(i)) groups.set(part, [i]);
+  }
+  const order = [...groups.values()].flat();
+  const starts = runningSums(Array.from(groups.values(), (group) => group.length));
+  return { ...remap(view, view.length, (index) => order[index]), bytes, starts };
 }
 
 /** For a view that may hold one sample several times: the stages before it draw anew for each. */

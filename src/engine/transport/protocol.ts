@@ -13,12 +13,15 @@ export interface Settings {
   maxErrors: number;
   ordered: boolean;
   partition?: Share;
+  prefetch: number;
   timeout: number;
 }
 
 /** A point between two batches. */
 export interface Position {
   seed: number;
+  /** Absent in a run that began with the first release. */
+  orderVersion?: 2;
   epoch: number;
   /** The number of the next batch in its epoch. */
   step: number;
@@ -26,12 +29,16 @@ export interface Position {
   cursor?: Json;
   /** Later steps that have already been delivered, out of order. */
   done?: number[];
+  /** The settled types of the fields. */
+  types?: Json;
 }
 
 /** What has been measured and noticed since the last report. */
 export interface Report {
   measures: Record<string, number>;
   warnings: string[];
+  /** Whether an endless input goes round with nothing getting through, so that work is no sign of life. */
+  starved?: boolean;
 }
 
 export interface Delivery extends Report {
@@ -46,7 +53,8 @@ export interface Delivery extends Report {
   /** Where to resume once this is delivered. */
   position: Position;
   counts: Record<string, number>;
-  skipped: PackedError[];
+  /** With `fatal`, a bad sample of a live source that `maxErrors` does not cover. It rejects one loop. */
+  skipped: (PackedError & { fatal?: boolean })[];
 }
 
 export interface Identity {
@@ -56,12 +64,31 @@ export interface Identity {
   /** Those of them that read or decode. */
   decoders: string[];
   live: boolean;
+  replayable: boolean;
+  changing: boolean;
 }
 
 export interface FieldDescription {
   kind: 'array' | 'ragged' | 'sparse' | 'number' | 'bigint' | 'boolean' | 'string' | 'bytes' | 'list' | 'other';
   dtype?: DType;
   shape?: number[];
+}
+
+/** What holds of the items that a stage gives. */
+export interface StagePlan {
+  stage: string;
+  /** Whether they have been reached by number. Otherwise they are a stream, or have not been opened yet. */
+  indexed: boolean;
+  /** `unknown` where only a generator or a producer can tell. */
+  length: 'finite' | 'endless' | 'unknown';
+  live: boolean;
+  /** Whether their order is another in each epoch. */
+  reordered: boolean;
+  /** Whether this stage or one before it may leave out samples by their values. */
+  dropsRows: boolean;
+  /** Whether this stage looks at the positions of its input. */
+  positional: boolean;
+  batched: boolean;
 }
 
 export interface Description {
@@ -71,6 +98,10 @@ export interface Description {
   length?: number;
   /** The stages, sources first. */
   stages: string[];
+  /** What the planning pass found for each stage, sources first. */
+  plan: StagePlan[];
+  /** The likely mistakes that it found. */
+  warnings: string[];
   /** What the sources say about their data, such as class names. */
   metadata: Record<string, Json>;
 }

@@ -14,6 +14,7 @@ const MOST_EMPTY = 10_000;
 export function concatStage(inputs: Stage['inputs']): Stage {
   return {
     name: 'concat',
+    kind: 'concat',
     inputs,
     async index(scope, force) {
       const { length } = inputs;

@@ -4,17 +4,18 @@ import { show } from '../../base/check.ts';
 import { splitBatch } from '../../base/collate/split.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { type Op, traitsOf } from '../../base/op.ts';
+import type { Kind } from '../../engine/plan/kinds.ts';
 import type { Stage } from '../../engine/plan/stage.ts';
 import { applied, type Counted } from '../../engine/reader/applied.ts';
 import { type Evaluation, evaluated } from '../../engine/reader/evaluated.ts';
-import { ignoresPosition } from './map.ts';
 
 /** `each` gives a list for every value. */
-function listStage(input: Stage, name: string, anyOrder: boolean, expand: Evaluation['expand']): Stage {
+function listStage(input: Stage, name: string, kind: Kind, expand: Evaluation['expand']): Stage {
   return {
     name,
+    kind,
     inputs: [input],
-    open: async (scope, state?: Counted) => evaluated(scope, await applied(scope, state, anyOrder), { expand }),
+    open: async (scope, state?: Counted) => evaluated(scope, await applied(scope, state), { expand }),
   };
 }
 
@@ -22,7 +23,7 @@ const sameOrigins: Evaluation['expand'] = (list, origins) => (list as unknown[])
 
 export function flatMapStage(input: Stage, fn: Op<never, Iterable<unknown> | AsyncIterable<unknown>>): Stage {
   return {
-    ...listStage(input, traitsOf(fn)?.name ?? 'flatMap', ignoresPosition(fn), sameOrigins),
+    ...listStage(input, traitsOf(fn)?.name ?? 'flatMap', 'expand', sameOrigins),
     functions: [fn],
     async each(value, ctx) {
       const given = await fn(value, ctx);
@@ -39,7 +40,7 @@ export function flatMapStage(input: Stage, fn: Op<never, Iterable<unknown> | Asy
 
 export function filterStage(input: Stage, keep: Op<never, unknown>): Stage {
   return {
-    ...listStage(input, 'filter', ignoresPosition(keep), sameOrigins),
+    ...listStage(input, 'filter', 'filter', sameOrigins),
     functions: [keep],
     each(value, ctx) {
       const kept = keep(value, ctx);
@@ -51,5 +52,5 @@ export function filterStage(input: Stage, keep: Op<never, unknown>): Stage {
 export function unbatchStage(input: Stage): Stage {
   const ownOrigins: Evaluation['expand'] = (list, origins) =>
     (list as unknown[]).map((item, i, { length }) => [item, origins.length === length ? [origins[i]] : origins]);
-  return { ...listStage(input, 'unbatch', false, ownOrigins), batched: false, each: splitBatch };
+  return { ...listStage(input, 'unbatch', 'expand', ownOrigins), positional: true, batched: false, each: splitBatch };
 }

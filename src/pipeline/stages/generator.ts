@@ -44,6 +44,7 @@ export function generatorStage(plan: GeneratorPlan): Stage {
   const running = new Map<number, (most: number) => Promise<Pulled>>();
   return {
     name: 'fromGenerator',
+    kind: 'generator',
     settings: [file, yields],
     inputs: [],
     batched: yields !== 'samples',
@@ -75,7 +76,6 @@ export function generatorStage(plan: GeneratorPlan): Stage {
           const { values, states } = last;
           const first = n;
           n += values.length;
-          scope.runtime.measure('progress', values.length);
           const run = valuesRun(
             values,
             values.map((_, i) => [{ file, record: first + i }]),
@@ -112,7 +112,8 @@ function puller(
       items ??= iteratorOf(await start({ random: () => draw(from.key, drawn++), epoch: from.epoch, state: from.own }));
       const started = performance.now();
       do {
-        const { done, value } = await items.next();
+        const { done, value: given } = await items.next();
+        const value = given instanceof Promise ? await given : given;
         if (done || ended) return { ...pulled, done: true };
         // The generator may fill the same array again for its next item.
         const item = structuredClone(compact(yields === 'lists' ? collate(value as unknown[]) : value, new Set()));
@@ -128,7 +129,15 @@ function puller(
 
 function iteratorOf(given: unknown): Items {
   const source = given as Partial<Items & Iterable<unknown> & AsyncIterable<unknown>> | undefined;
-  const items = source?.next ? source : (source?.[Symbol.asyncIterator]?.() ?? source?.[Symbol.iterator]?.());
-  if (items) return items as Items;
+  // As in `for await`, being iterable comes first: the `next` of a database's cursor is no iterator's.
+  const items = (source?.[Symbol.asyncIterator]?.() ?? source?.[Symbol.iterator]?.() ?? source) as Items | undefined;
+  if (typeof items?.next === 'function') {
+    const stateful = [items, source].find((own) => typeof own?.state === 'function');
+    return {
+      next: items.next.bind(items),
+      return: items.return?.bind(items),
+      state: stateful?.state?.bind(stateful),
+    } as Items;
+  }
   throw new ShardfeedError('option', 'its function must return an iterator or an iterable, as a function* does.');
 }

@@ -4,7 +4,7 @@ import { shuffledRange } from '../../base/random/permutation.ts';
 import type { Json } from '../../base/values.ts';
 import { EMPTY } from '../../engine/plan/run.ts';
 import type { Stage } from '../../engine/plan/stage.ts';
-import { Inlet } from '../../engine/reader/lazy-input.ts';
+import { LazyInput } from '../../engine/reader/lazy-input.ts';
 
 /** The inputs that have not ended, each with its state, the next in turn first. */
 type InterleaveState = { inputs: [number, Json][] };
@@ -17,36 +17,38 @@ export function interleaveStage(inputs: Stage[], names: string[], shuffle: boole
     name: 'interleave',
     settings: shuffle,
     inputs,
-    lockstep: true,
+    kind: 'blend',
+    random: shuffle,
+    races: true,
     async open(scope, state?: InterleaveState) {
       const order = shuffle ? [...shuffledRange(scope.key, inputs.length)] : [...inputs.keys()];
       const queue = (state?.inputs ?? order.map((index) => [index, null] as const)).map(([index, own]) => ({
         index,
-        inlet: new Inlet((from) => scope.branch(index).open(from), own),
+        lazy: new LazyInput((from) => scope.branch(index).open(from), own),
       }));
-      for (const { inlet } of queue.slice(0, MOST_STARTED)) inlet.ready();
+      for (const { lazy } of queue.slice(0, MOST_STARTED)) lazy.ready();
       const first = (): Promise<number> =>
-        Promise.race(queue.slice(0, MOST_STARTED).map(({ inlet }, at) => inlet.ready().then(() => at)));
+        Promise.race(queue.slice(0, MOST_STARTED).map(({ lazy }, at) => lazy.ready().then(() => at)));
       return {
         async read() {
           while (queue.length > 0) {
-            const at = scope.runtime.ordered ? 0 : await first();
-            queue[MOST_STARTED]?.inlet.ready();
-            const run = await queue[at].inlet.read(1);
+            const at = scope.pass.racing ? await first() : 0;
+            queue[MOST_STARTED]?.lazy.ready();
+            const run = await queue[at].lazy.read(1);
             const [turn] = queue.splice(at, 1);
             if (run.count === 0) {
-              turn.inlet.close();
+              turn.lazy.close();
               continue;
             }
             queue.push(turn);
-            scope.runtime.count(`${scope.label}.draws.${names[turn.index]}`);
+            scope.count(`draws.${names[turn.index]}`);
             return run;
           }
           return EMPTY;
         },
-        state: () => ({ inputs: queue.map(({ index, inlet }) => [index, inlet.state]) }),
+        state: () => ({ inputs: queue.map(({ index, lazy }) => [index, lazy.state]) }),
         close() {
-          for (const { inlet } of queue) inlet.close();
+          for (const { lazy } of queue) lazy.close();
         },
       };
     },

@@ -2,9 +2,10 @@
 import { messageOf, ShardfeedError } from '../../base/errors.ts';
 import { EMPTY, valuesRun } from '../../engine/plan/run.ts';
 import type { Runtime, Stage } from '../../engine/plan/stage.ts';
+import { pauseIfDue } from '../../engine/reader/turns.ts';
 
 /** Where a live source stands. It outlives cursors, so that an item which one has waited for goes to the next. */
-interface Tap {
+interface Producer {
   reader: ReadableStreamDefaultReader<unknown>;
   coming?: Promise<ReadableStreamReadResult<unknown>>;
   count: number;
@@ -17,37 +18,36 @@ export function liveStage(name: string, batched: boolean, connect: Connect): Sta
     name,
     inputs: [],
     batched,
-    live: true,
-    // Each partition has a producer of its own.
-    lockstep: true,
+    kind: 'live',
     async open({ runtime, stage, pass }) {
-      const tap = await runtime.memo(stage, 'tap', async (): Promise<Tap> => {
+      const producer = await runtime.memo(stage, 'producer', async (): Promise<Producer> => {
         const reader = (await connect(runtime)).getReader();
         runtime.signal.addEventListener('abort', () => reader.cancel().catch(() => {}));
         return { reader, count: 0 };
       });
       const coming = (): Promise<ReadableStreamReadResult<unknown>> => {
-        tap.coming ??= tap.reader.read().catch((cause: unknown) => {
+        producer.coming ??= producer.reader.read().catch((cause: unknown) => {
           if (cause instanceof ShardfeedError) throw cause;
-          throw new ShardfeedError('network', `${name} failed after ${tap.count} items: ${messageOf(cause)}`, {
+          throw new ShardfeedError('network', `${name} failed after ${producer.count} items: ${messageOf(cause)}`, {
             cause,
           });
         });
-        return tap.coming;
+        return producer.coming;
       };
       return {
         async read() {
+          await pauseIfDue();
           const { done, value } = await coming();
           pass.signal.throwIfAborted();
           if (done) return EMPTY;
-          tap.coming = undefined;
+          producer.coming = undefined;
           runtime.measure('progress', 1);
-          return valuesRun([value], [[{ file: name, record: tap.count++ }]]);
+          return valuesRun([value], [[{ file: name, record: producer.count++ }]]);
         },
         async ready() {
           await coming();
         },
-        state: () => ({ n: tap.count }),
+        state: () => ({ n: producer.count }),
         close() {},
       };
     },

@@ -6,7 +6,7 @@ import { selectFrom } from '../../engine/plan/rearrange.ts';
 import { EMPTY, type Run } from '../../engine/plan/run.ts';
 import type { Stage } from '../../engine/plan/stage.ts';
 import { type ChainState, cycle } from '../../engine/reader/chain.ts';
-import { Inlet } from '../../engine/reader/lazy-input.ts';
+import { LazyInput } from '../../engine/reader/lazy-input.ts';
 import { checkWeights, chooser } from './weights.ts';
 
 type MixState = { n: number; empty: number[]; inputs: Json[] };
@@ -20,9 +20,13 @@ export function mixStage(inputs: Stage[], names: string[], given: ArrayLike<numb
     name: 'mix',
     settings: [...weights],
     inputs,
-    lockstep: true,
+    kind: 'blend',
+    endless: true,
+    random: true,
     async open(scope, state?: MixState) {
-      const inlets = inputs.map((_, i) => new Inlet((own) => cycle(scope, i, own as ChainState), state?.inputs[i]));
+      const lazyInputs = inputs.map(
+        (_, i) => new LazyInput((own) => cycle(scope, i, own as ChainState), state?.inputs[i]),
+      );
       let { n = 0, empty = [] } = state ?? {};
       const found = new Set(empty);
       const alive = (): Float64Array => weights.map((weight, i) => (found.has(i) ? 0 : weight));
@@ -32,11 +36,11 @@ export function mixStage(inputs: Stage[], names: string[], given: ArrayLike<numb
         const wanted = new Map<number, number>();
         for (const pick of picks) wanted.set(pick, (wanted.get(pick) ?? 0) + 1);
         const used = [...wanted.keys()];
-        const runs = await Promise.all(used.map((i) => inlets[i].read(wanted.get(i) as number)));
+        const runs = await Promise.all(used.map((i) => lazyInputs[i].read(wanted.get(i) as number)));
         const left = new Map(used.map((i, at) => [i, { at, count: runs[at].count }]));
         used.forEach((i, at) => {
           if (runs[at].count < (wanted.get(i) as number)) found.add(i);
-          scope.runtime.count(`${scope.label}.draws.${names[i]}`, runs[at].count);
+          scope.count(`draws.${names[i]}`, runs[at].count);
         });
         const served = picks.flatMap((pick) => {
           const run = left.get(pick) as { at: number; count: number };
@@ -56,10 +60,10 @@ export function mixStage(inputs: Stage[], names: string[], given: ArrayLike<numb
           }
           return EMPTY;
         },
-        state: () => ({ n, empty, inputs: inlets.map((inlet) => inlet.state) }),
+        state: () => ({ n, empty, inputs: lazyInputs.map((lazy) => lazy.state) }),
         remaining: () => Infinity,
         close() {
-          for (const inlet of inlets) inlet.close();
+          for (const lazy of lazyInputs) lazy.close();
         },
       };
     },

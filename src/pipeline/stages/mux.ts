@@ -8,7 +8,7 @@ import { permutation } from '../../base/random/permutation.ts';
 import type { Json } from '../../base/values.ts';
 import { EMPTY, type Run } from '../../engine/plan/run.ts';
 import type { Cursor, Scope, Stage } from '../../engine/plan/stage.ts';
-import { Inlet } from '../../engine/reader/lazy-input.ts';
+import { LazyInput } from '../../engine/reader/lazy-input.ts';
 import { checkWeights, chooser } from './weights.ts';
 
 export interface MuxOptions {
@@ -39,7 +39,7 @@ interface Plan extends Required<Omit<MuxOptions, 'weights'>> {
 /** The input, the number of its activation, and the items that it may still give (null for all). */
 type Activation = [input: number, number: number, quota: number | null];
 type MuxState = { n: number; activations: number; pruned: number[]; slots: ([...Activation, Json] | null)[] };
-type Slot = { input: number; number: number; quota: number | null; inlet: Inlet };
+type Slot = { input: number; number: number; quota: number | null; lazy: LazyInput };
 
 const MOST_RATE = 1e6;
 
@@ -62,7 +62,9 @@ export function muxStage(inputs: Stage[], names: string[], options: MuxOptions):
     name: 'mux',
     settings: [active, `${rate}`, distribution, mode, prune, [...weights]],
     inputs,
-    lockstep: true,
+    kind: 'blend',
+    endless: mode !== 'exhaustive' || (rate === Infinity && undefined),
+    random: true,
     open: async (scope, state?: MuxState) => new MuxCursor(scope, plan, state).cursor,
   };
 }
@@ -97,31 +99,31 @@ class MuxCursor {
       n: this.#picks,
       activations: this.#activations,
       pruned: this.#pruned,
-      slots: this.#slots.map((slot) => (slot ? [slot.input, slot.number, slot.quota, slot.inlet.state] : null)),
+      slots: this.#slots.map((slot) => (slot ? [slot.input, slot.number, slot.quota, slot.lazy.state] : null)),
     }),
     remaining: () => (this.#plan.mode === 'exhaustive' ? undefined : Infinity),
     close: () => {
-      for (const slot of this.#slots.splice(0)) slot?.inlet.close();
+      for (const slot of this.#slots.splice(0)) slot?.lazy.close();
     },
   };
 
   async #read(): Promise<Run> {
-    const { runtime, key, label, pass } = this.#scope;
+    const { key, pass } = this.#scope;
     const { weights, pool, prune, names } = this.#plan;
     while (this.#empty.size < pool.length && this.#slots.some(Boolean)) {
       this.#choose ??= chooser(this.#slots.map((slot) => (slot ? weights[slot.input] : 0)));
       const at = this.#choose(draw(key, this.#picks++));
       const slot = this.#slots[at] as Slot;
-      const run = slot.quota === 0 ? EMPTY : await slot.inlet.read(1);
+      const run = slot.quota === 0 ? EMPTY : await slot.lazy.read(1);
       pass.signal.throwIfAborted();
       if (run.count > 0) {
         if (slot.quota !== null) slot.quota--;
         if (!prune) this.#empty.clear();
-        runtime.count(`${label}.draws.${names[slot.input]}`);
+        this.#scope.count(`draws.${names[slot.input]}`);
         return run;
       }
-      slot.inlet.close();
-      if (slot.inlet.state === null) this.#empty.add(slot.input);
+      slot.lazy.close();
+      if (slot.lazy.state === null) this.#empty.add(slot.input);
       if (prune && this.#empty.size > this.#pruned.length) this.#pruned = [...this.#empty];
       this.#slots[at] = undefined;
       this.#slots[at] = this.#activate();
@@ -131,17 +133,17 @@ class MuxCursor {
   }
 
   #open(...[input, number, quota, state]: [...Activation, Json]): Slot {
-    const inlet = new Inlet((from) => this.#scope.branch(input, number).open(from), state);
-    inlet.ready();
-    return { input, number, quota, inlet };
+    const lazy = new LazyInput((from) => this.#scope.branch(input, number).open(from), state);
+    lazy.ready();
+    return { input, number, quota, lazy };
   }
 
   #activate(): Slot | undefined {
-    const { runtime, key, label } = this.#scope;
+    const { key } = this.#scope;
     const random = draws(derive(derive(key, -2), this.#activations));
     const input = this.#eligible(random);
     if (input === undefined) return undefined;
-    runtime.count(`${label}.activations.${this.#plan.names[input]}`);
+    this.#scope.count(`activations.${this.#plan.names[input]}`);
     return this.#open(input, this.#activations++, this.#quota(input, random), null);
   }
 

@@ -86,7 +86,7 @@ export function regroup<V, Note extends Json = null>(input: Stage, how: Regroupi
     drains: how.drains,
     inputs: [input],
     batched: how.givesBatches ?? false,
-    lockstep: how.shares,
+    kind: how.shares ? 'lanes' : 'regroup',
     each: how.prepare,
     group: how.build,
     open: (scope, state?: State) => openRounds(scope, how, state),

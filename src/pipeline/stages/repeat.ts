@@ -8,7 +8,8 @@ export function repeatStage(input: Stage, rounds: number): Stage {
     name: 'repeat',
     settings: String(rounds),
     inputs: [input],
-    lockstep: true,
+    kind: 'repeat',
+    endless: rounds === Infinity,
     async open(scope, state?: ChainState) {
       if (rounds === Infinity) return { ...(await cycle(scope, 0, state)), remaining: () => Infinity };
       const cursor = await chain((round) => (round < rounds ? scope.branch(0, round) : undefined), state);

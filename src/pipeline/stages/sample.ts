@@ -55,6 +55,8 @@ export function sampleStage(input: Stage, options: SampleOptions<never>): Stage 
 
   return {
     name: 'sample',
+    kind: 'sample',
+    endless: count === Infinity,
     settings: [
       listed ? hashBytes(bytesOf(listed)) : nameOfSelector(weights),
       nameOfSelector(balance),
@@ -85,7 +87,7 @@ export function sampleStage(input: Stage, options: SampleOptions<never>): Stage 
       }
       // In the order drawn, each sample would fetch a chunk of its own.
       const sorted = salted(subsetView(view, range(0, length).map(source).sort()));
-      return shuffledView({ ...sorted, signature }, DEFAULT_WINDOW, derive(key, -1), scope.pass.segments);
+      return shuffledView({ ...sorted, signature }, DEFAULT_WINDOW, derive(key, -1), scope.pass.partitions);
     },
   };
 }

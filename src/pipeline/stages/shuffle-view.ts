@@ -15,14 +15,14 @@ const MOST_BLOCKS = 65536;
 /** Where the storage sets no blocks, a window is made of this many. */
 const BLOCKS_PER_WINDOW = 256;
 
-/** The shuffled view. No window crosses the border between two of `segments` equal stretches. */
-export function shuffledView(view: View, window: ShuffleWindow, key: number, segments: number): View {
+/** The shuffled view. No window crosses the border between the stretches of two partitions. */
+export function shuffledView(view: View, window: ShuffleWindow, key: number, partitions: number): View {
   const { length } = view;
   if (length === 0) return view;
   const stored = view.bytes > 0 ? view.starts : undefined;
   let windows = Math.min(length, windowsIn(view, window));
   // With windows of its own, a partition fetches only their chunks.
-  if (stored && stored.length > segments) windows = Math.ceil(windows / segments) * segments;
+  if (stored && stored.length > partitions) windows = Math.ceil(windows / partitions) * partitions;
   const source =
     windows === 1 ? permutation(key, length) : twoLevels(length, blocksOf(length, stored, windows), windows, key);
   return {

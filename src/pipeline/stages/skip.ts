@@ -7,6 +7,7 @@ import { sliceView } from '../../engine/reader/views.ts';
 export function skipStage(input: Stage, count: number): Stage {
   return {
     name: 'skip',
+    kind: 'skip',
     settings: count,
     inputs: [input],
     async index(scope, force) {

@@ -4,13 +4,13 @@ import { digest } from '../../base/random/hash.ts';
 import { permutation } from '../../base/random/permutation.ts';
 import type { Json } from '../../base/values.ts';
 import { bytesIn, countOf } from '../../engine/plan/block.ts';
-import { type Part, type Run, range } from '../../engine/plan/run.ts';
 import type { Piece, StreamReader } from '../../engine/plan/source.ts';
 import type { Cursor, Scope } from '../../engine/plan/stage.ts';
 import { after, otherData } from '../../engine/reader/cursors.ts';
 import { type Segment, segmentCursor } from '../../engine/reader/segments.ts';
 import { quiet } from '../../engine/transport/remote.ts';
 import type { Parse } from './source-chunks.ts';
+import { gapsOf, leftOutOf, pieceRun, shardWarnings } from './source-gaps.ts';
 
 /** A shard by its place in the order of this pass, the records read from it, and where it goes on. */
 type LaneState = [place: number, records: number, from: Json];
@@ -22,6 +22,7 @@ interface Lane {
   from: Json;
   /** Known only once the pieces so far have been parsed. */
   records: Promise<number>;
+  warnings: ReturnType<typeof shardWarnings>;
   pieces: AsyncIterator<Piece<unknown>>;
   coming: Promise<IteratorResult<Piece<unknown>>>;
 }
@@ -36,7 +37,8 @@ export function streamCursor(scope: Scope, reader: StreamReader<unknown>, parse:
 
   const openLane = ([place, records, from]: LaneState): Lane => {
     const pieces = reader.scan(shardAt(place), from ?? undefined)[Symbol.asyncIterator]();
-    return { place, from, records: Promise.resolve(records), pieces, coming: quiet(pieces.next()) };
+    const warnings = shardWarnings(scope.runtime.warn);
+    return { place, from, records: Promise.resolve(records), warnings, pieces, coming: quiet(pieces.next()) };
   };
   const lanes = start.lanes.map(openLane);
   let begun = start.begun;
@@ -59,17 +61,26 @@ export function streamCursor(scope: Scope, reader: StreamReader<unknown>, parse:
   let before = Promise.resolve(start);
   const segmentOf = (lane: Lane, piece: Piece<unknown>): Promise<Segment> => {
     const parsed = Promise.all([lane.records, (async () => parse(piece.data))()]);
-    lane.records = quiet(parsed.then(([first, block]) => first + countOf(block)));
+    lane.records = quiet(
+      parsed.then(([first, block]) => {
+        lane.warnings.add(block);
+        return first + countOf(block) + (block.rejected?.length ?? 0);
+      }),
+    );
     lane.from = piece.next;
     const states = [before, quiet(snapshot())];
     before = states[1];
     return Promise.all([parsed, ...states]).then(([[first, block], from, end]) => {
-      const count = countOf(block);
-      const file = reader.shards[shardAt(lane.place)];
-      const parts = new Array<Part>(count).fill({ file, first, count, bytes: bytesIn(block), load: () => block });
-      const run: Run = { kind: 'records', count, address: scope.address, parts, rows: range(0, count) };
-      const failures = block.rejected?.map((error) => ({ at: 0, error: unpackError(error) as ShardfeedError }));
-      return { run, failures, stateAt: (offset) => (offset === count ? end : after(from, offset)) };
+      const key = shardAt(lane.place);
+      const file = reader.shards[key];
+      const part = { file, key, first, count: countOf(block), bytes: bytesIn(block), load: () => block };
+      const rows = leftOutOf(block, file, first);
+      const run = pieceRun(scope, part, rows, gapsOf(scope, rows));
+      const failures = rows.flatMap(({ at, error }) =>
+        error && !scope.pass.gaps ? { at, error: unpackError(error) as ShardfeedError } : [],
+      );
+      const endsBadly = failures.at(-1)?.at === run.count;
+      return { run, failures, stateAt: (offset) => (offset === run.count && !endsBadly ? end : after(from, offset)) };
     });
   };
 
@@ -82,6 +93,7 @@ export function streamCursor(scope: Scope, reader: StreamReader<unknown>, parse:
         if (lanes.length === 0) break;
         const { done, value } = await lanes[0].coming;
         const lane = lanes.shift() as Lane;
+        if (done) quiet(lane.records.then(lane.warnings.end));
         if (done || closed) continue;
         lane.coming = quiet(lane.pieces.next());
         lanes.push(lane);
@@ -91,7 +103,10 @@ export function streamCursor(scope: Scope, reader: StreamReader<unknown>, parse:
     },
     close() {
       closed = true;
-      for (const lane of [...lanes, waiting]) quiet(Promise.resolve(lane?.pieces.return?.()));
+      for (const lane of waiting ? [...lanes, waiting] : lanes) {
+        if (!scope.pass.looking) lane.warnings.end();
+        quiet(Promise.resolve(lane.pieces.return?.()));
+      }
     },
   });
 }

@@ -3,15 +3,17 @@ import type { Json } from '../../base/values.ts';
 import { type Block, isBlock } from '../../engine/plan/block.ts';
 import type { IndexedReader, Source, StreamReader } from '../../engine/plan/source.ts';
 import type { Scope, Stage } from '../../engine/plan/stage.ts';
-import { chunkTable, chunkView, indexStream } from './source-chunks.ts';
+import { chunkTable, chunkView } from './source-chunks.ts';
+import { type IndexedStream, indexStream, viewWithGaps } from './source-index.ts';
 import { type StreamState, streamCursor } from './source-stream.ts';
 
 export function sourceStage(source: Source<unknown>): Stage {
   const open = (scope: Scope): Promise<IndexedReader<unknown> | StreamReader<unknown>> => {
     const { runtime } = scope;
-    return runtime.memo(scope.stage, 'reader', async () => {
+    const { orderVersion } = scope.pass;
+    return runtime.memo(scope.stage, `reader ${orderVersion}`, async () => {
       const { io, signal, warn } = runtime;
-      const reader = await source.open({ open: (file) => io.open(file), warn, signal });
+      const reader = await source.open({ open: (file) => io.open(file), warn, signal, orderVersion });
       Object.assign(runtime.metadata, reader.metadata as Record<string, Json>);
       return reader;
     });
@@ -23,6 +25,7 @@ export function sourceStage(source: Source<unknown>): Stage {
 
   return {
     name: source.name,
+    kind: 'source',
     settings: source.identity,
     inputs: [],
     records: { decode: source.decode?.bind(source), decodes: source.decodes, types: source.types?.bind(source) },
@@ -30,11 +33,21 @@ export function sourceStage(source: Source<unknown>): Stage {
     async index(scope, force) {
       const reader = await open(scope);
       if (!('chunks' in reader) && !force) return undefined;
-      const table = await scope.runtime.memo(scope.stage, 'chunks', async () => {
-        const indexed = 'chunks' in reader ? reader : await indexStream(scope, reader, parser(scope));
-        return chunkTable(scope, indexed, parser(scope));
-      });
-      return chunkView(scope, table);
+      const { table, leftOut } = await scope.runtime.memo(
+        scope.stage,
+        `chunks ${scope.pass.orderVersion}`,
+        async () => {
+          const parse = parser(scope);
+          const indexed: IndexedStream = 'chunks' in reader ? reader : await indexStream(scope, reader, parse);
+          const load = async (raw: unknown): Promise<Block> => {
+            const block = await parse(raw);
+            for (const warning of block.warnings ?? []) if (typeof warning === 'string') scope.runtime.warn(warning);
+            return block;
+          };
+          return { table: chunkTable(scope, indexed, load), leftOut: indexed.leftOut };
+        },
+      );
+      return viewWithGaps(scope, chunkView(scope, table), leftOut);
     },
     async open(scope, state?: StreamState) {
       return streamCursor(scope, (await open(scope)) as StreamReader<unknown>, parser(scope), state);

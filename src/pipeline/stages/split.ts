@@ -24,6 +24,7 @@ export function splitStage(input: Stage, shares: number[], chosen: number[], opt
   checkInteger('split: seed', seed, -Number.MAX_SAFE_INTEGER);
   return {
     name: 'split',
+    kind: 'pick',
     settings: [shares, chosen, seed, nameOfSelector(stratify)],
     inputs: [input],
     each: stratify === undefined ? undefined : selectorOf('split: stratify', stratify),
@@ -34,7 +35,7 @@ export function splitStage(input: Stage, shares: number[], chosen: number[], opt
           'split must come before shuffle and sample, or its parts would trade samples from epoch to epoch.';
         throw new ShardfeedError('option', message);
       }
-      const indices = await scope.runtime.memo(scope.stage, 'indices', async () => {
+      const indices = await scope.runtime.memo(scope.stage, `indices ${view.length} ${view.signature}`, async () => {
         const groups = stratify === undefined ? [range(0, view.length)] : groupByLabel(await survey(scope, view));
         return choose(groups, shares, chosen, derive(0, seed));
       });

@@ -11,6 +11,8 @@ export function subsetStage(input: Stage, given: ArrayLike<number>): Stage {
   const indices = Float64Array.from(given, (index) => checkInteger('subset: each index', index));
   return {
     name: 'subset',
+    kind: 'pick',
+    positional: true,
     settings: hashBytes(bytesOf(indices)),
     inputs: [input],
     async index(scope) {

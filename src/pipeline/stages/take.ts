@@ -1,5 +1,6 @@
 // take: the first items.
 
+import { planOf } from '../../engine/plan/plan.ts';
 import { EMPTY } from '../../engine/plan/run.ts';
 import type { Stage } from '../../engine/plan/stage.ts';
 import type { Counted } from '../../engine/reader/applied.ts';
@@ -8,20 +9,22 @@ import { sliceView } from '../../engine/reader/views.ts';
 export function takeStage(input: Stage, count: number): Stage {
   return {
     name: 'take',
+    kind: 'take',
     settings: count,
     inputs: [input],
-    lockstep: true,
     async index(scope, force) {
       const view = await scope.input().index(force);
       return view && sliceView(view, 0, Math.min(count, view.length));
     },
     async open(scope, state?: Counted) {
-      const { share } = scope.pass;
-      const cursor = await scope.input(0, { share: share && { ...share, uneven: undefined } }).open(state?.input);
-      // The limit is for all partitions together, and each must take as many as the others.
-      const parts = share?.count ?? 1;
-      const round = share?.last === 'drop' ? Math.floor : Math.ceil;
+      const { share, orderVersion } = scope.pass;
       let n = state?.n ?? 0;
+      // The count is for all partitions together. Where they deal out one stream, that stream ends there.
+      const limit = Math.max(0, Math.min(count - n, share?.limit ?? Infinity));
+      const uneven = orderVersion > 1 ? share?.uneven : undefined;
+      const cursor = await scope.input(0, { share: share && { ...share, limit, uneven } }).open(state?.input);
+      const parts = share?.count ?? 1;
+      const round = share?.last === 'drop' && !planOf(input).dealt ? Math.floor : Math.ceil;
       const left = (): number => Math.max(0, round((count - n) / parts));
       return {
         ...cursor,

@@ -1,20 +1,25 @@
 // zip and join: one item made of an item from each input.
 import { ShardfeedError } from '../../base/errors.ts';
 import { isRecord, type Json, setField } from '../../base/values.ts';
+import { orderOf, planOf, reorderedAlike } from '../../engine/plan/plan.ts';
 import { interleave, slice } from '../../engine/plan/rearrange.ts';
 import { EMPTY, type Run, range } from '../../engine/plan/run.ts';
 import type { Cursor, Scope, Stage, View } from '../../engine/plan/stage.ts';
+import { inputsOf } from '../../engine/plan/tree.ts';
 import { readFully } from '../../engine/reader/cursors.ts';
 import { needView, survey } from '../../engine/reader/survey.ts';
 import { subsetView } from '../../engine/reader/views.ts';
 import { nameOfSelector, selectorOf } from './selector.ts';
 
-type ZipState = { n: number; inputs: Json[] };
+/** With `gaps`, the states of the inputs count bad samples. */
+type ZipState = { n: number; inputs: Json[]; gaps?: boolean };
 
 /** With `names` the items are records, and otherwise tuples. The shortest input ends it. */
 export function zipStage(inputs: Stage[], names?: string[]): Stage {
   return {
     name: 'zip',
+    kind: 'pair',
+    positional: true,
     settings: names,
     inputs,
     group: (group) => (names ? Object.fromEntries(group.items().map((item, i) => [names[i], item])) : group.items()),
@@ -27,6 +32,8 @@ export function zipStage(inputs: Stage[], names?: string[]): Stage {
 export function joinStage(inputs: Stage[], key: unknown, missing: 'error' | 'drop'): Stage {
   return {
     name: 'join',
+    kind: 'pair',
+    positional: key === undefined,
     settings: [nameOfSelector(key), missing],
     inputs,
     each: key === undefined ? undefined : selectorOf('join: key', key),
@@ -50,8 +57,19 @@ function merge(samples: unknown[]): Record<string, unknown> {
   return merged;
 }
 
-function branchesOf(scope: Scope): Scope[] {
-  return Array.from({ length: scope.stage.inputs.length as number }, (_, i) => scope.branch(i));
+/** The inputs of a pairing by position. With `gaps`, those whose order has a meaning keep their bad samples' places. */
+function branchesOf(scope: Scope, gaps: boolean, joins: boolean): Scope[] {
+  const inputs = inputsOf(scope.stage);
+  // Projections of one shuffled dataset belong together, so they get one key.
+  const oneKey = joins && reorderedAlike(scope.stage) ? { key: scope.branch(0).pass.key } : undefined;
+  const ordered = inputs.map((input) => !!oneKey || !planOf(input).reorderedBy);
+  // Under the first release's rules, inputs in one order lose the same samples, and stay as they were.
+  const alike = scope.pass.orderVersion === 1 && new Set(inputs.map((input) => orderOf(input, false))).size === 1;
+  const matters = scope.pass.paired || (!alike && ordered.filter(Boolean).length > 1);
+  return inputs.map((_, i) => {
+    const paired = matters && ordered[i];
+    return scope.branch(i, 0, { ...oneKey, paired, gaps: paired && gaps });
+  });
 }
 
 function unequal(): ShardfeedError {
@@ -90,7 +108,9 @@ function zipViews(scope: Scope, views: View[]): View {
 }
 
 async function byPosition(scope: Scope, force: boolean, equal: boolean): Promise<View | undefined> {
-  const views = await Promise.all(branchesOf(scope).map((input) => input.index(force)));
+  const views = await Promise.all(
+    branchesOf(scope, scope.pass.orderVersion > 1, equal).map((input) => input.index(force)),
+  );
   if (!views.every((view) => view !== undefined)) return undefined;
   if (equal && views.some((view) => view.length !== views[0].length)) throw unequal();
   return zipViews(scope, views);
@@ -98,8 +118,11 @@ async function byPosition(scope: Scope, force: boolean, equal: boolean): Promise
 
 /** The first input decides the order. */
 async function byKey(scope: Scope, missing: 'error' | 'drop'): Promise<View> {
-  const views = await Promise.all(branchesOf(scope).map((input) => needView(scope, input)));
-  const [keys, ...others] = await Promise.all(views.map((view, input) => survey(scope, view, input)));
+  const asked = inputsOf(scope.stage).map((_, input) => ({ gaps: input > 0 && scope.pass.orderVersion > 1 }));
+  const views = await Promise.all(asked.map((own, input) => needView(scope, scope.branch(input, 0, own))));
+  const [keys, ...others] = await Promise.all(views.map((view, input) => survey(scope, view, input, asked[input])));
+  // The key of a bad sample is not known, so each of them excuses one key that is lacking.
+  const excused = others.map((own) => own.reduce((sum: number, key) => sum + Number(key === undefined), 0));
   const tables = others.map((own, input) => {
     const table = new Map<string, number>();
     own.forEach((key, index) => {
@@ -112,7 +135,7 @@ async function byKey(scope: Scope, missing: 'error' | 'drop'): Promise<View> {
   });
   const rows = [...keys.keys()].filter((row) => {
     const lacking = tables.findIndex((table) => !table.has(`${keys[row]}`));
-    if (lacking < 0 || missing === 'drop' || keys[row] === undefined) return lacking < 0;
+    if (lacking < 0 || missing === 'drop' || keys[row] === undefined || excused[lacking]-- > 0) return lacking < 0;
     const message = `join: dataset ${lacking + 1} lacks the key "${keys[row]}". Add it, or pass missing: 'drop'.`;
     throw new ShardfeedError('sample', message);
   });
@@ -124,14 +147,18 @@ async function byKey(scope: Scope, missing: 'error' | 'drop'): Promise<View> {
 }
 
 async function inStep(scope: Scope, state: ZipState | undefined, equal: boolean): Promise<Cursor> {
-  const cursors = await Promise.all(branchesOf(scope).map((input, i) => input.open(state?.inputs[i])));
-  const [lead, ...rest] = cursors;
+  const gaps = !state || !!state.gaps;
+  const branches = branchesOf(scope, gaps, equal);
+  const cursors = await Promise.all(branches.map((input, i) => input.open(state?.inputs[i])));
+  // Nothing may be taken from a live source that then has no partner.
+  const live = branches.map(({ stage }) => planOf(stage).live);
+  const lead = Math.max(0, live.indexOf(false));
   let n = state?.n ?? 0;
   return {
     async read(most) {
-      const first = await lead.read(most);
+      const first = await cursors[lead].read(live.includes(true) ? 1 : most);
       const wanted = first.count || Number(equal);
-      const runs = [first, ...(await Promise.all(rest.map((cursor) => readFully(cursor, wanted))))];
+      const runs = await Promise.all(cursors.map((cursor, i) => (i === lead ? first : readFully(cursor, wanted))));
       if (equal && runs.some((run) => run.count !== first.count)) throw unequal();
       const count = Math.min(...runs.map((run) => run.count));
       n += count;
@@ -143,7 +170,7 @@ async function inStep(scope: Scope, state: ZipState | undefined, equal: boolean)
           )
         : EMPTY;
     },
-    state: () => ({ n, inputs: cursors.map((cursor) => cursor.state()) }),
+    state: () => ({ n, inputs: cursors.map((cursor) => cursor.state()), gaps }),
     remaining() {
       const least = Math.min(...cursors.map((cursor) => cursor.remaining?.() ?? Number.NaN));
       return Number.isNaN(least) ? undefined : least;

@@ -1,0 +1,42 @@
+// Partitions wait for each other at every step, so one whose batch is all bad samples repeats a good one.
+import { select, slice } from '../plan/rearrange.ts';
+import type { Run } from '../plan/run.ts';
+import type { Evaluated } from '../plan/stage.ts';
+import type { Position } from '../transport/protocol.ts';
+import { type Course, epochScope } from './steps.ts';
+
+export function gaveValue({ failures }: Evaluated): boolean {
+  return failures.every((failure) => failure.partial);
+}
+
+/** A batch of the first good sample of this partition's epoch, or else of anyone's. */
+export async function standIn(
+  course: Course,
+  position: Position,
+  narrow: boolean,
+): Promise<{ run: Run; result: Evaluated } | undefined> {
+  const { runtime, signal } = course;
+  for (const share of [course.share, undefined]) {
+    const cursor = await epochScope(course, position, { share, looking: true }).open();
+    try {
+      for (let batch = await cursor.read(1); batch.count > 0; batch = await cursor.read(1)) {
+        for (const run of singles(batch)) {
+          const result = await runtime.evaluate(run, { narrow, signal });
+          if (gaveValue(result)) return { run, result };
+        }
+      }
+    } finally {
+      cursor.close();
+    }
+  }
+  return undefined;
+}
+
+/** The one item of `run`, made of each of its samples alone. */
+function singles(run: Run): Run[] {
+  if (run.kind === 'merge') return singles(select(run.runs[run.picks[0]], [run.ranks[0]]));
+  if (run.kind !== 'call' && run.kind !== 'detour') return [run];
+  if (run.kind === 'detour' || !run.ends) return singles(run.input).map((input) => ({ ...run, input }));
+  const ends = Uint32Array.of(1);
+  return Array.from({ length: run.input.count }, (_, i) => ({ ...run, ends, input: slice(run.input, i, i + 1) }));
+}

@@ -1,0 +1,81 @@
+// Looks at a few samples from the windows of a shuffled stream, to tell whether the window is too small for the data.
+import { isRecord } from '../../base/values.ts';
+import { placesOf } from '../../engine/plan/inspect.ts';
+import { planOf } from '../../engine/plan/plan.ts';
+import { select } from '../../engine/plan/rearrange.ts';
+import { weakShuffle } from '../../engine/plan/review.ts';
+import { type Run, range } from '../../engine/plan/run.ts';
+import type { Scope } from '../../engine/plan/stage.ts';
+
+const PROBES = 64;
+/** Fewer samples than this show nothing, unless they are all of one class. */
+const LEAST_PROBES = 32;
+const LABEL = /(^|[._])(label|class|cls|target|category|y)s?($|_)/i;
+
+type Columns = Map<string, unknown[]>;
+
+/**
+ * Gives a function to call with each window of a stream that has more than one. It looks at windows 0, 1, 2, 4, 8 and
+ * so on, in the first pass of a loader.
+ */
+export function windowChecker(scope: Scope): (window: Run) => Promise<void> | undefined {
+  const { runtime, stage, pass } = scope;
+  const { orderedFor, repeats, batched } = planOf(stage.inputs.at(0) as Scope['stage']);
+  const files = new Set<string>();
+  let first: Columns | undefined;
+  let number = 0;
+  const check = async (window: Run): Promise<void> => {
+    const count = Math.min(PROBES, window.count);
+    const spaced = range(0, count).map((i) => Math.floor((i * window.count) / count));
+    const probes = select(window, spaced);
+    for (const file of placesOf(probes).files) files.add(file);
+    const columns = columnsOf((await runtime.evaluate(probes, { signal: pass.signal })).values);
+    // Stretches of one class are also what well mixed shards, and a whole round of a repeat, look like.
+    const telling = !first && !repeats && files.size <= 4;
+    const [field] =
+      [...columns].find(([name, values]) => (telling ? sorted(name, values) : moved(first?.get(name), values))) ?? [];
+    first ??= columns;
+    if (field === undefined && !(orderedFor && files.size > 1)) return;
+    runtime.warn(weakShuffle(stage, field), stage);
+    number = Infinity;
+  };
+  return (window) => {
+    if (number === 0 && (batched || pass.looking || !runtime.firstTime(stage))) number = Infinity;
+    const due = number < Infinity && (number & (number - 1)) === 0;
+    number++;
+    // What fails here fails again when its turn comes.
+    return due ? check(window).catch(() => {}) : undefined;
+  };
+}
+
+/** The fields that could be classes. */
+function columnsOf(samples: unknown[]): Columns {
+  const columns: Columns = new Map();
+  const add = (name: string, value: unknown): void => {
+    if (isRecord(value) && !('data' in value)) {
+      for (const [key, field] of Object.entries(value)) add(name ? `${name}.${key}` : key, field);
+    } else if (typeof value !== 'object' && value !== undefined && !name.startsWith('__')) {
+      columns.set(name, [...(columns.get(name) ?? []), value]);
+    }
+  };
+  for (const sample of samples) add('', sample);
+  return columns;
+}
+
+/** Whether there are few values, each in one stretch, that are named like labels or too many to be chance. */
+function sorted(name: string, values: unknown[]): boolean {
+  const distinct = new Set(values).size;
+  const stretches = values.filter((value, i) => i === 0 || !Object.is(value, values[i - 1])).length;
+  const few = values.length >= LEAST_PROBES && distinct === stretches && distinct <= values.length / 4;
+  return few && (LABEL.test(name) || distinct > 3);
+}
+
+/** Whether the earlier values kept repeating, and yet most of the later ones are new. */
+function moved(earlier: unknown[] = [], later: unknown[]): boolean {
+  const seen = new Set(earlier);
+  const single = earlier.filter((value) => earlier.indexOf(value) === earlier.lastIndexOf(value)).length;
+  const enough = Math.min(earlier.length, later.length) >= (seen.size <= 2 ? LEAST_PROBES / 4 : LEAST_PROBES);
+  return (
+    enough && single <= earlier.length / 16 && later.filter((value) => !seen.has(value)).length > 0.6 * later.length
+  );
+}

@@ -1,0 +1,94 @@
+// The rows that a streamed source leaves out: their places, their numbers, and the warnings about them.
+import type { PackedError } from '../../base/errors.ts';
+import { firstIndex } from '../../base/search.ts';
+import type { Block } from '../../engine/plan/block.ts';
+import { gap } from '../../engine/plan/gaps.ts';
+import { selectFrom } from '../../engine/plan/rearrange.ts';
+import { lostPlace } from '../../engine/plan/review.ts';
+import { type Part, type Run, range, valuesRun } from '../../engine/plan/run.ts';
+import type { Runtime, Scope } from '../../engine/plan/stage.ts';
+
+export interface LeftOut {
+  /** How many good records come before it. */
+  at: number;
+  file: string;
+  /** Absent for a blank row. */
+  error?: PackedError;
+}
+
+/** The rows that a block leaves out, in order. Its first row is record `first` of `file`. */
+export function leftOutOf({ rejected = [], blanks = [] }: Block, file: string, first: number): LeftOut[] {
+  const bad = rejected.map(({ at = 0, ...error }, before) => {
+    return { at, file, error: { ...error, place: { file, ...error.place, record: first + at + before } } };
+  });
+  return [...bad, ...blanks.map((at) => ({ at, file }))].sort((a, b) => a.at - b.at);
+}
+
+/**
+ * Those of `rows` that keep their place in this pass. A blank row does so only for a stage that pairs, and only under
+ * `maxErrors`: it may as well be no row at all.
+ */
+export function gapsOf({ pass, runtime, stage }: Scope, rows: LeftOut[]): Required<LeftOut>[] {
+  return rows.flatMap(({ at, file, error }, number) => {
+    if (pass.gaps && error) return { at, file, error };
+    if (!pass.paired) return [];
+    if (pass.gaps && runtime.tolerant) {
+      const message = `${file} has a blank row, which leaves out the sample that it is paired with.`;
+      return { at, file, error: { name: 'Error', code: 'format', message, place: { file, offset: at + number } } };
+    }
+    runtime.warn(lostPlace(stage, file));
+    return [];
+  });
+}
+
+/** The items at `indices` of good records with `gaps` among them. `pick` gives good records by their own numbers. */
+export function withGaps(gaps: Required<LeftOut>[], indices: Float64Array, pick: (good: Float64Array) => Run): Run {
+  if (gaps.length === 0) return pick(indices);
+  const before = indices.map((index) => firstIndex(gaps.length, (i) => gaps[i].at + i >= index));
+  const isGap = indices.map((index, i) => Number(gaps[before[i]]?.at + before[i] === index));
+  return selectFrom(isGap, (bad, at) => {
+    if (!bad) return pick(Float64Array.from(at, (i) => indices[i] - before[i]));
+    const own = at.map((i) => gaps[before[i]]);
+    return valuesRun(
+      own.map(({ error }) => gap(error)),
+      own.map(({ file, error }) => [{ file, record: error.place?.record ?? 0 }]),
+    );
+  });
+}
+
+/** For each good row of `part`, a part under which its number counts the bad rows before it. */
+export function partsByRow(part: Part, rows: LeftOut[]): Part[] {
+  const parts = new Array<Part>(part.count);
+  let [start, bad] = [0, 0];
+  for (const { at, error } of [...rows, { at: part.count, error: true }]) {
+    if (!error) continue;
+    parts.fill(bad > 0 ? { ...part, first: part.first + bad } : part, start, at);
+    [start, bad] = [at, bad + 1];
+  }
+  return parts;
+}
+
+/** All of a piece: its good records, and `gaps` among them. */
+export function pieceRun({ address }: Scope, part: Part, rows: LeftOut[], gaps: Required<LeftOut>[]): Run {
+  const parts = partsByRow(part, rows);
+  return withGaps(gaps, range(0, part.count + gaps.length), (good) => {
+    return { kind: 'records', count: part.count, address, parts, rows: good };
+  });
+}
+
+/** Passes on the warnings of one shard's blocks. Those with counts are summed until `end`. */
+export function shardWarnings(warn: Runtime['warn']): { add(block: Block): void; end(): void } {
+  const counts = new Map<string, number>();
+  return {
+    add({ warnings = [] }) {
+      for (const warning of warnings) {
+        if (typeof warning === 'string') warn(warning);
+        else counts.set(warning.text, (counts.get(warning.text) ?? 0) + warning.count);
+      }
+    },
+    end() {
+      for (const [text, count] of counts) warn(text.replace('{count}', `${count}`), text);
+      counts.clear();
+    },
+  };
+}

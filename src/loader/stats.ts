@@ -25,6 +25,8 @@ export interface Stats {
   cache: { bytes: number; ms: number; hits: number; misses: number };
   /** Bytes read from `File`s and from the disk. */
   local: { bytes: number };
+  /** Bytes read back from the scratch file. */
+  scratch: { bytes: number };
   /** Events in the delivered batches, such as `mix.draws.0` and `mux.activations.3`. */
   counts: Record<string, number>;
   /** The bad samples that `maxErrors` let pass, each once; the first thousand. */
@@ -131,6 +133,7 @@ export class Recorder {
         misses: total('stage.misses'),
       },
       local: { bytes: total('local.bytes') },
+      scratch: { bytes: total('scratch.bytes') },
       counts: { ...this.#counts },
       skipped: [...this.#skipped.values()],
       warnings: [...this.#warnings],

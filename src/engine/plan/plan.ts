@@ -1,7 +1,7 @@
 // The planning pass: what holds of each stage's items, worked out from its inputs before anything is read.
 import { traitsOf } from '../../base/op.ts';
 import { digest } from '../../base/random/hash.ts';
-import { RUNS_ON_SHARES, TAKES_ANY_ORDER } from './kinds.ts';
+import { type Kind, RUNS_ON_SHARES, TAKES_ANY_ORDER } from './kinds.ts';
 import type { Stage } from './stage.ts';
 import { inputsOf, isBatched } from './tree.ts';
 
@@ -39,8 +39,7 @@ export function planOf(stage: Stage): Plan {
 }
 
 function derive(stage: Stage, inputs: Plan[]): Plan {
-  stage.kind ??= 'map';
-  const { kind } = stage;
+  const kind = stage.kind as Kind;
   const any = (property: keyof Plan): boolean => inputs.some((input) => input[property]);
   const branches = ['repeat', 'concat', 'blend', 'pair'].includes(kind);
   const reorders = ['shuffle', 'sample'].includes(kind) || stage.random || (branches && any('reorderedBy'));

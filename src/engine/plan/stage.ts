@@ -7,8 +7,9 @@ import type { OpContext } from '../../base/op.ts';
 import type { Json } from '../../base/values.ts';
 import type { Io } from '../../io/types.ts';
 import type { ColumnBlock } from './block.ts';
+import type { ChunkStore } from './chunks.ts';
 import type { Kind } from './kinds.ts';
-import type { Address, CallRun, Hints, Part, Run } from './run.ts';
+import type { Address, CallRun, Hints, Run } from './run.ts';
 import type { OrderVersion, Source } from './source.ts';
 
 export interface Stage {
@@ -177,18 +178,10 @@ export interface Evaluated {
   buffers: ArrayBuffer[];
 }
 
-/** Chunks in memory, shared by the sources of a loader. */
-export interface Shelf {
-  /** A part that loads through `read` when needed, and is dropped again when memory is short. */
-  part(chunk: Pick<Part, 'file' | 'first' | 'count' | 'bytes'>, read: Part['load']): Part;
-  /** Makes room for at least this many bytes. */
-  reserve(bytes: number): void;
-}
-
 /** What the reader offers its stages. */
 export interface Runtime {
   readonly io: Io;
-  readonly shelf: Shelf;
+  readonly shelf: ChunkStore;
   /** Aborts when the loader closes. */
   readonly signal: AbortSignal;
   /** How many tasks it takes to keep the pool busy. */

@@ -119,6 +119,7 @@ export class PipelineReader implements Reader {
     const reason = new ShardfeedError('closed', 'The loader is closed.');
     this.#seeking.abort(reason);
     this.#closing.abort(reason);
-    await this.#started?.course.runtime.io.close();
+    const runtime = this.#started?.course.runtime;
+    await Promise.all([runtime?.io.close(), runtime?.shelf.close()]);
   }
 }

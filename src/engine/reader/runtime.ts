@@ -14,7 +14,7 @@ import type { Outcome } from '../pool/worker.ts';
 import type { Delivery, Report, Settings } from '../transport/protocol.ts';
 import { quiet } from '../transport/remote.ts';
 import { Activity } from './activity.ts';
-import { ChunkShelf } from './chunk-store.ts';
+import { Chunks } from './chunk-store.ts';
 import { gather } from './gather.ts';
 import type { Pool, Request } from './scheduler.ts';
 
@@ -29,7 +29,7 @@ export interface Audit {
 
 export class ReaderRuntime implements Runtime {
   readonly io: Io;
-  readonly shelf = new ChunkShelf();
+  readonly shelf: Chunks;
   readonly buffers = new Buffers();
   readonly signal: AbortSignal;
   readonly depth: number;
@@ -66,6 +66,7 @@ export class ReaderRuntime implements Runtime {
     this.depth = pool.depth;
     this.ordered = ordered;
     this.tolerant = maxErrors > 0;
+    this.shelf = new Chunks({ cache, count: this.measure, warn: this.warn });
     this.io = createIo({ base, cache, timeout, signal, count: this.measure, warn: this.warn });
   }
 

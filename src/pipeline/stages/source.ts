@@ -1,10 +1,11 @@
 // The stage at the start of a pipeline: makes a format's chunks or shards into a view or a stream.
 import type { Json } from '../../base/values.ts';
 import { type Block, isBlock } from '../../engine/plan/block.ts';
-import type { IndexedReader, Source, StreamReader } from '../../engine/plan/source.ts';
+import type { IndexedReader, Source, SourceContext, StreamReader } from '../../engine/plan/source.ts';
 import type { Scope, Stage } from '../../engine/plan/stage.ts';
-import { chunkTable, chunkView } from './source-chunks.ts';
+import { chunkTable, chunkView, type Parse } from './source-chunks.ts';
 import { type IndexedStream, indexStream, viewWithGaps } from './source-index.ts';
+import { keepPieces, parseKept } from './source-pieces.ts';
 import { type StreamState, streamCursor } from './source-stream.ts';
 
 export function sourceStage(source: Source<unknown>): Stage {
@@ -13,15 +14,19 @@ export function sourceStage(source: Source<unknown>): Stage {
     const { orderVersion } = scope.pass;
     return runtime.memo(scope.stage, `reader ${orderVersion}`, async () => {
       const { io, signal, warn } = runtime;
-      const reader = await source.open({ open: (file) => io.open(file), warn, signal, orderVersion });
+      let fromFiles = false;
+      const open: SourceContext['open'] = (file) => {
+        fromFiles = true;
+        return io.open(file);
+      };
+      const reader = await source.open({ open, warn, signal, orderVersion });
       Object.assign(runtime.metadata, reader.metadata as Record<string, Json>);
-      return reader;
+      // A source that gets its data in a way of its own may give other data in each epoch.
+      return 'chunks' in reader || !fromFiles ? reader : keepPieces(reader, runtime.shelf);
     });
   };
-  const parser =
-    (scope: Scope) =>
-    (raw: unknown): Block | Promise<Block> =>
-      source.parse && !isBlock(raw) ? scope.runtime.ask<Block>(scope, raw) : (raw as Block);
+  const parser = (scope: Scope): Parse =>
+    parseKept((raw) => (source.parse && !isBlock(raw) ? scope.runtime.ask<Block>(scope, raw) : (raw as Block)));
 
   return {
     name: source.name,

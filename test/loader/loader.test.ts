@@ -153,6 +153,12 @@ describe('auditing', () => {
     expect(await loader.describe()).toEqual({
       fields: { id: { kind: 'array', dtype: 'int32', shape: [2] }, name: { kind: 'string', shape: [2] } },
       length: 3,
+      plan: [
+        expect.objectContaining({ stage: 'fromArrays', indexed: true, reordered: false, length: 'finite' }),
+        expect.objectContaining({ stage: 'shuffle', indexed: true, reordered: true, batched: false }),
+        expect.objectContaining({ stage: 'batch', indexed: false, reordered: true, batched: true }),
+      ],
+      warnings: [],
       stages: ['fromArrays', 'shuffle', 'batch'],
       metadata: {},
     });

@@ -1,128 +1,140 @@
 // Starts the workers and connects them to each other, or makes a reader on this thread.
 import { transfer } from 'comlink';
-import { optionError } from '../base/check.ts';
-import { messageOf, ShardfeedError } from '../base/errors.ts';
-import {
-  type Assignment,
-  CONNECT,
-  type Identity,
-  READY,
-  type Reader,
-  type Settings,
-} from '../engine/transport/protocol.ts';
-import { isRelayed, lineTo, PAGE } from '../engine/transport/relay.ts';
-import { connect, type Remote } from '../engine/transport/remote.ts';
+import { ShardfeedError } from '../base/errors.ts';
+import { watchScripts } from '../engine/transport/missing-expose.ts';
+import { CONNECT, type Identity, type Reader, type Settings } from '../engine/transport/protocol.ts';
+import { lineTo, PAGE } from '../engine/transport/relay.ts';
+import { connect, forwarding, type Remote, settledWithin } from '../engine/transport/remote.ts';
+import { type ResizablePool, WorkerBudget } from './worker-budget.ts';
+import { type StartedWorker, type WorkerFactory, Workers } from './workers.ts';
 
-/** What is used of a `Worker` from `node:worker_threads`. */
-interface NodeWorker {
-  on(event: 'error', listener: (error: Error) => void): unknown;
-  on(event: 'exit', listener: (code: number) => void): unknown;
-  postMessage(message: unknown, transfer: never): void;
-  terminate(): unknown;
-  unref(): void;
-}
-
-/** Starts one worker whose module calls `expose`. */
-export type WorkerFactory = () => Worker | NodeWorker;
+export type { WorkerFactory };
 
 export interface Connection {
   reader: Remote<Reader>;
   /** Resolves when every worker has built the pipeline. */
   identity: Promise<Identity>;
+  /** The size of the pool now. */
+  workers(): number;
   /** What has not happened yet, if the workers have not all loaded. */
   pending(): string | undefined;
   /** Ends the pool at once, and the reader when it has finished writing to the cache. */
   close(): Promise<void>;
 }
 
-const METHODS = ['start', 'seek', 'next', 'poll', 'describe', 'push', 'end', 'close'] as const;
+interface Resizing {
+  addWorker(port: MessagePort, number: number): Promise<void>;
+  retireWorker(): Promise<number | undefined>;
+}
+
 /** How long a reader that may be stuck gets to close. */
 const CLOSE_MS = 3000;
+/** Calls that are made ahead of need, and that no one may ever wait for. */
+const BACKGROUND = ['seek', 'next', 'poll'];
+
+const budget = /* @__PURE__ */ new WorkerBudget();
 
 export function isLocal(source: unknown): source is { [CONNECT](): Reader } {
   return typeof (source as { [CONNECT]?: unknown } | undefined)?.[CONNECT] === 'function';
 }
 
 export function connectHere(local: Reader, settings: Settings): Connection {
-  const call =
-    (method: keyof Reader) =>
-    async (...args: unknown[]) =>
-      (local[method] as (...args: unknown[]) => unknown)(...args);
-  const reader = Object.fromEntries(METHODS.map((method) => [method, call(method)])) as Remote<Reader>;
-  return { reader, identity: reader.start(settings, []), pending: () => undefined, close: reader.close };
+  const reader = forwarding<Reader>(async (method, args) =>
+    (local[method] as (...args: unknown[]) => unknown)(...args),
+  );
+  return {
+    reader,
+    identity: reader.start(settings, []),
+    workers: () => 0,
+    pending: () => undefined,
+    close: reader.close,
+  };
 }
 
+/** With `shared`, `size` is what the page's loaders have together. */
 export function connectWorkers(
   factory: WorkerFactory,
   size: number,
   settings: Settings,
   fail: (error: Error) => void,
+  { shared = false, warn }: { shared?: boolean; warn?(message: string): void } = {},
 ): Connection {
-  const workers: ReturnType<WorkerFactory>[] = [];
-  const channels = Array.from({ length: size + 1 }, () => new MessageChannel());
-  let loading = channels.length;
-  let allLoaded = (): void => {};
-  const loaded = new Promise<void>((resolve) => (allLoaded = resolve));
-  const relay = (event: Event): void => {
-    const { data } = event as MessageEvent<unknown>;
-    if (isRelayed(data) && data.to !== PAGE) workers[data.to].postMessage(data, data.moved as never);
-  };
+  const workers = new Workers(factory, fail);
+  const count = 1 + (shared ? budget.share(size) : size);
+  const endWatch = watchScripts('expose', count, (message, certain) =>
+    certain ? fail(new ShardfeedError('worker', message)) : warn?.(message),
+  );
+  const started: StartedWorker[] = [];
   try {
-    for (const [i, { port2: port }] of channels.entries()) {
-      const worker = factory();
-      if (!worker?.terminate || workers.includes(worker)) {
-        throw optionError('The result of the function given to createLoader', 'a new Worker on each call', worker);
-      }
-      workers.push(worker);
-      (worker as Partial<Worker>).addEventListener?.('message', relay);
-      watch(worker, fail, () => {
-        worker.postMessage({ shardfeed: i === 0 ? 'reader' : 'pool', port, number: i } satisfies Assignment, [
-          port,
-        ] as never);
-        if (--loading === 0) allLoaded();
-      });
-    }
+    while (started.length < count) started.push(workers.start());
   } catch (error) {
-    for (const worker of workers) worker.terminate();
+    endWatch();
+    workers.endAll();
     throw error;
   }
-  const [port, ...pool] = channels.map((channel) => channel.port1);
-  const reader = connect<Reader>(lineTo(0, PAGE, port, workers[0] as Worker), METHODS);
-  // Under Node, an idle loader must not keep the process alive. A waiting loop does, through its timer.
-  (port as Partial<NodeWorker>).unref?.();
+  const [{ port, worker }, ...others] = started;
+  const remote = connect<Reader & Resizing>(lineTo(0, PAGE, port, worker as Worker));
+  const keepAlive = keeperOf(port);
+  let loading = true;
+  Promise.race(started.map(({ ready }) => ready)).then(endWatch);
+  const identity = Promise.all(started.map(({ ready }) => ready)).then(() => {
+    loading = false;
+    const ports = others.map((other) => other.port);
+    return keepAlive(remote.start(settings, transfer(ports, ports)), settings.timeout);
+  });
+
+  const pool: ResizablePool = {
+    get size() {
+      return workers.count - 1;
+    },
+    grow() {
+      const { port, number, ready } = workers.start();
+      const added = ready.then(() => identity).then(() => remote.addWorker(transfer(port, [port]), number));
+      added.catch(fail);
+    },
+    async shrink() {
+      const number = await identity.then(() => remote.retireWorker()).catch(() => undefined);
+      if (number !== undefined) workers.end(number);
+    },
+  };
+  if (shared) budget.join(pool);
+
   return {
-    reader,
-    identity: loaded.then(() => reader.start(settings, transfer(pool, pool))),
-    pending: () => (loading > 0 ? "the worker's module has not loaded, or does not call expose" : undefined),
+    reader: forwarding<Reader>((method, args) => {
+      // The loader polls while its loop waits, and only then.
+      if (method === 'poll') budget.waiting(pool, size).catch(fail);
+      const answer = (remote[method] as (...args: unknown[]) => Promise<unknown>)(...args);
+      return BACKGROUND.includes(method) ? answer : keepAlive(answer);
+    }),
+    identity,
+    workers: () => pool.size,
+    pending: () => (loading ? "the worker's module has not loaded, or does not call expose" : undefined),
     async close() {
-      const ended = workers.slice(1).map((worker) => worker.terminate());
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, loading > 0 ? 0 : CLOSE_MS);
-        const done = (): void => resolve(clearTimeout(timer));
-        reader.close().then(done, done);
-      });
+      endWatch();
+      budget.leave(pool);
+      const ended = workers.endAll(0);
+      await settledWithin(remote.close(), loading ? 0 : CLOSE_MS);
       port.close();
-      await Promise.all([...ended, workers[0].terminate()]);
+      await Promise.all([ended, workers.endAll()]);
     },
   };
 }
 
-/** A call to a worker that has died never settles, so its death must be noticed here. */
-function watch(worker: ReturnType<WorkerFactory>, fail: (error: Error) => void, ready: () => void): void {
-  const died = (problem: string, cause?: unknown): void =>
-    fail(new ShardfeedError('worker', `A worker ${problem}`, { cause }));
-  if ('on' in worker) {
-    worker.on('error', (error: Error) => died(`failed: ${messageOf(error)}`, error));
-    worker.on('exit', (code: number) => died(`exited with code ${code}.`));
-    worker.unref();
-    ready();
-    return;
-  }
-  worker.addEventListener('message', ({ data }) => data === READY && ready());
-  worker.addEventListener('error', ({ message, filename, lineno, error }) => {
-    if (message) return died(`failed: ${message} (${filename?.replace(/\?.*/, '')}:${lineno})`, error ?? undefined);
-    died(
-      "did not load. Check its URL and those of its imports, { type: 'module' }, and the page's Content-Security-Policy.",
-    );
-  });
+/** Under Node, an idle loader must not keep the process alive. This keeps it so until a call is answered, or for `ms`. */
+function keeperOf(
+  port: MessagePort & { ref?(): void; unref?(): void },
+): <T>(answer: Promise<T>, ms?: number) => Promise<T> {
+  const open = new Set<Promise<unknown>>();
+  port.unref?.();
+  return (answer, ms) => {
+    if (!port.ref) return answer;
+    const limit = ms === undefined ? undefined : setTimeout(() => done(), Math.min(ms, 2 ** 31 - 1)).unref();
+    const done = (): void => {
+      clearTimeout(limit);
+      if (open.delete(answer) && open.size === 0) port.unref?.();
+    };
+    if (open.add(answer).size === 1) port.ref();
+    answer.then(done, done);
+    return answer;
+  };
 }

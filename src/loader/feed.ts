@@ -62,6 +62,12 @@ export class Feed {
     this.#fill();
   }
 
+  /** Drops all that was asked for, and lets the reader rest until the next `seek`. */
+  stop(position: Position): void {
+    this.clear();
+    quiet(this.#reader.seek(position, false));
+  }
+
   clear(): void {
     for (const { staged } of this.#queue) staged?.dispose();
     this.#queue = [];

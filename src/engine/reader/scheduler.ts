@@ -27,6 +27,8 @@ interface Member {
   send(method: Request['method'], messages: object[], moved: ArrayBuffer[]): Promise<Reply[]>;
   /** The messages that it has not answered. */
   load: number;
+  /** The number under which the page knows it, and its port. */
+  worker?: { number: number; port: MessagePort };
 }
 
 interface Waiting {
@@ -35,12 +37,13 @@ interface Waiting {
   reject(error: unknown): void;
 }
 
-function remoteMember(port: MessagePort, index: number): Member {
-  const worker: Remote<PoolWorker> = connect<PoolWorker>(lineTo(index + 1, 0, port), ['start', 'run', 'ask']);
+function remoteMember(port: MessagePort, number: number): Member {
+  const worker: Remote<PoolWorker> = connect<PoolWorker>(lineTo(number, 0, port));
   return {
     start: worker.start,
     send: (method, messages, moved) => worker[method](transfer(messages, moved) as never),
     load: 0,
+    worker: { number, port },
   };
 }
 
@@ -79,10 +82,14 @@ export class Pool {
   bundle = 1;
   readonly #members: Member[];
   readonly #waiting: Waiting[] = [];
-  readonly #running = new Set<Waiting[]>();
+  /** The messages that are under way, oldest first. */
+  readonly #running = new Map<Waiting[], { member: Member; answer: Promise<unknown> }>();
+  /** The members over which requests with an affinity are spread. They hold state, and so stay. */
+  #pinned?: Member[];
+  #started?: { settings: BuildSettings; fingerprint: string };
 
   constructor(ports: MessagePort[], build: Build) {
-    this.#members = ports.length > 0 ? ports.map(remoteMember) : [localMember(build)];
+    this.#members = ports.length > 0 ? ports.map((port, i) => remoteMember(port, i + 1)) : [localMember(build)];
   }
 
   /** How many tasks keep every worker busy. */
@@ -92,15 +99,37 @@ export class Pool {
 
   /** The oldest work that has begun and not ended. */
   get oldest(): string | undefined {
-    const [bundle] = this.#running;
+    const [bundle] = this.#running.keys();
     return (
       bundle && bundle[0].request.describe() + (bundle.length > 1 ? `, or on one of the next ${bundle.length - 1}` : '')
     );
   }
 
   /** Gives the fingerprint of each worker's pipeline. */
-  start(settings: BuildSettings): Promise<string[]> {
-    return Promise.all(this.#members.map((member) => member.start(settings)));
+  async start(settings: BuildSettings): Promise<string[]> {
+    const fingerprints = await Promise.all(this.#members.map((member) => member.start(settings)));
+    this.#started = { settings, fingerprint: fingerprints[0] };
+    return fingerprints;
+  }
+
+  /** Takes in one more worker, once it has built the same pipeline. */
+  async add(port: MessagePort, number: number): Promise<void> {
+    const member = remoteMember(port, number);
+    const { settings, fingerprint } = this.#started as { settings: BuildSettings; fingerprint: string };
+    // What the function given to expose reads may have changed since. The loader does without such a worker.
+    if ((await member.start(settings).catch(() => undefined)) !== fingerprint) return;
+    this.#members.push(member);
+    this.#dispatch();
+  }
+
+  /** Lets one worker finish its tasks, and gives its number. The last worker stays. */
+  async retire(): Promise<number | undefined> {
+    const at = this.#members.findLastIndex((member) => !this.#pinned?.includes(member));
+    if (at < 1) return undefined;
+    const [member] = this.#members.splice(at, 1);
+    await Promise.allSettled([...this.#running.values()].map((own) => own.member === member && own.answer));
+    member.worker?.port.close();
+    return member.worker?.number;
   }
 
   send(request: Request): Promise<Reply> {
@@ -108,7 +137,10 @@ export class Pool {
       const { affinity } = request;
       // A pinned request may wait on its source for long, so it takes no place from the tasks.
       if (affinity === undefined) this.#waiting.push({ request, resolve, reject });
-      else this.#post(this.#members[affinity % this.#members.length], [{ request, resolve, reject }]);
+      else {
+        this.#pinned ??= [...this.#members];
+        this.#post(this.#pinned[affinity % this.#pinned.length], [{ request, resolve, reject }]);
+      }
       this.#dispatch();
     });
   }
@@ -134,14 +166,14 @@ export class Pool {
     const bundle = given.filter(({ request: { signal }, reject }) => !signal?.aborted || reject(signal.reason));
     if (bundle.length === 0) return;
     const requests = bundle.map(({ request }) => request);
-    this.#running.add(bundle);
     try {
-      const replies = await member.send(
+      const answer = member.send(
         requests[0].method,
         requests.map(({ message }) => message),
         requests.flatMap(({ moved }) => moved),
       );
-      for (const [at, reply] of replies.entries()) bundle[at].resolve(reply);
+      this.#running.set(bundle, { member, answer });
+      for (const [at, reply] of (await answer).entries()) bundle[at].resolve(reply);
     } catch (error) {
       for (const { reject } of bundle) reject(error);
     }

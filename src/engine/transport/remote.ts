@@ -20,19 +20,24 @@ export function serve(target: object, port: Endpoint): void {
   expose(call, port);
 }
 
-export function connect<T>(port: Endpoint, methods: readonly (keyof T & string)[]): Remote<T> {
+/** An object whose every method is a call of `forward`. */
+export function forwarding<T>(forward: (method: keyof T & string, args: unknown[]) => Promise<unknown>): Remote<T> {
+  // Without this exception, it would pass for a promise.
+  const get = (_: object, method: keyof T & string): unknown =>
+    method === 'then' ? undefined : (...args: unknown[]) => forward(method, args);
+  return new Proxy({}, { get }) as Remote<T>;
+}
+
+export function connect<T>(port: Endpoint): Remote<T> {
   const call = wrap<(method: string, ...args: unknown[]) => unknown>(port);
-  const forward =
-    (method: string) =>
-    async (...args: unknown[]): Promise<unknown> => {
-      try {
-        return await call(method, ...args);
-      } catch (thrown) {
-        const { packed } = thrown as { packed?: PackedError };
-        throw packed ? unpackError(packed) : cloneError(thrown);
-      }
-    };
-  return Object.fromEntries(methods.map((method) => [method, forward(method)])) as Remote<T>;
+  return forwarding<T>(async (method, args) => {
+    try {
+      return await call(method, ...args);
+    } catch (thrown) {
+      const { packed } = thrown as { packed?: PackedError };
+      throw packed ? unpackError(packed) : cloneError(thrown);
+    }
+  });
 }
 
 export function cloneError(cause: unknown): ShardfeedError {
@@ -60,4 +65,13 @@ export function nextTask(): Promise<void> {
 export function quiet<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
+}
+
+/** Resolves when `work` has settled either way, or after `ms`. */
+export function settledWithin(work: Promise<unknown>, ms: number): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, Math.min(ms, 2 ** 31 - 1));
+    const done = (): void => resolve(clearTimeout(timer));
+    work.then(done, done);
+  });
 }

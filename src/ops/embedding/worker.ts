@@ -1,17 +1,16 @@
 // A store in a worker of its own, so that lookups, pooling and updates stay off the page's thread.
 import { checkInteger, checkOptions } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { announce, assign } from '../../engine/transport/handshake.ts';
+import { watchScripts } from '../../engine/transport/missing-expose.ts';
 import { connect, type Remote, serve } from '../../engine/transport/remote.ts';
 import { type EmbeddingStore, POOLER, type Pooler, poolerOf } from './store.ts';
 import type { EmbeddingTable } from './table.ts';
 
-const READY = 'shardfeed:store';
-
-interface Greeting {
-  shardfeed: typeof READY;
+/** What a store's worker says about it. */
+interface Details {
   dim: number;
   methods: string[];
-  port: MessagePort;
 }
 
 /** The page's side of a store: each of its methods, now asynchronous. `close` ends the worker. */
@@ -30,13 +29,11 @@ export function exposeStore<S extends EmbeddingStore>(store: S): S {
   if (typeof (globalThis as { importScripts?: unknown }).importScripts !== 'function') {
     throw new ShardfeedError('option', 'exposeStore must run in a Web Worker. In the page, import only its type.');
   }
-  const { port1, port2 } = new MessageChannel();
   const methods = methodsOf(store);
   const own = methods.map((name) => [name, (store[name as keyof S] as () => unknown).bind(store)]);
   const { pool, spread } = poolerOf(store);
-  serve({ ...Object.fromEntries(own), 'pooler.pool': pool, 'pooler.spread': spread }, port1);
-  const greeting: Greeting = { shardfeed: READY, dim: store.dim, methods, port: port2 };
-  postMessage(greeting, { transfer: [port2] });
+  const served = { ...Object.fromEntries(own), 'pooler.pool': pool, 'pooler.spread': spread };
+  announce('exposeStore', { dim: store.dim, methods } satisfies Details, ({ port }) => serve(served, port));
   return store;
 }
 
@@ -58,33 +55,31 @@ export async function connectStore<S extends EmbeddingStore = EmbeddingTable>(
     worker.terminate();
     for (const reject of waiting) reject(failure);
   };
-  worker.addEventListener('error', ({ message }) =>
-    stop(new ShardfeedError('worker', `The store's worker failed: ${message ?? 'it did not load. Check its URL'}.`)),
-  );
   const answer = <T>(call: () => Promise<T>, silence: string): Promise<T> => {
     if (failure) return Promise.reject(failure);
-    const { promise, resolve, reject } = deferred<T>();
-    const timer = setTimeout(() => reject(new ShardfeedError('timeout', `The store's worker ${silence}`)), timeout);
-    waiting.add(reject);
-    call().then(resolve, reject);
-    return promise.finally(() => {
+    let end = (_: Error): void => {};
+    const timer = setTimeout(() => end(new ShardfeedError('timeout', `The store's worker ${silence}`)), timeout);
+    return new Promise<T>((resolve, reject) => {
+      end = reject;
+      waiting.add(end);
+      call().then(resolve, reject);
+    }).finally(() => {
       clearTimeout(timer);
-      waiting.delete(reject);
+      waiting.delete(end);
     });
   };
 
-  const greeted = deferred<Greeting>();
-  worker.addEventListener('message', ({ data }) => data?.shardfeed === READY && greeted.resolve(data));
+  const { port1: port, port2 } = new MessageChannel();
+  const endWatch = watchScripts('exposeStore', 1, (message) => console.warn(`shardfeed: ${message}`));
+  const ready = assign<Details>(worker, 'exposeStore', { port: port2, number: 0 }, stop);
   const silence = `said nothing for ${timeout} ms. Its module must call exposeStore.`;
-  const { dim, methods, port } = await answer(() => greeted.promise, silence).catch((error) => {
-    stop(error);
-    throw error;
-  });
-  const remote = connect<Record<string, (...args: unknown[]) => unknown>>(port, [
-    ...methods,
-    'pooler.pool',
-    'pooler.spread',
-  ]);
+  const { dim, methods } = await answer(() => ready, silence)
+    .finally(endWatch)
+    .catch((error) => {
+      stop(error);
+      throw error;
+    });
+  const remote = connect<Record<string, (...args: unknown[]) => unknown>>(port);
   const forward =
     (name: string) =>
     (...args: unknown[]): Promise<never> =>
@@ -98,12 +93,4 @@ export async function connectStore<S extends EmbeddingStore = EmbeddingTable>(
     port.close();
   };
   return { ...Object.fromEntries(methods.map((name) => [name, forward(name)])), dim, close, [POOLER]: pooler } as never;
-}
-
-function deferred<T>(): { promise: Promise<T>; resolve(value: T): void; reject(error: unknown): void } {
-  let settle = {};
-  const promise = new Promise<T>((resolve, reject) => {
-    settle = { resolve, reject };
-  });
-  return { promise, ...settle } as never;
 }

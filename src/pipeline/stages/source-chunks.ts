@@ -15,7 +15,7 @@ export interface ChunkTable extends Pick<View, 'length' | 'bytes' | 'signature'>
   part(number: number): Part;
 }
 
-export function chunkTable({ runtime, label }: Scope, reader: IndexedReader<unknown>, parse: Parse): ChunkTable {
+export function chunkTable({ runtime, label, stage }: Scope, reader: IndexedReader<unknown>, parse: Parse): ChunkTable {
   const numbers: number[] = [];
   let [bytes, hash] = [0, 0];
   reader.chunks.forEach((chunk, number) => {
@@ -39,7 +39,8 @@ export function chunkTable({ runtime, label }: Scope, reader: IndexedReader<unkn
   const part = (at: number): Part => {
     const known = parts[at];
     if (known) return known;
-    const chunk = { ...reader.chunks[numbers[at]], key: at };
+    // Where the data changes between epochs, a chunk's number does not say what it holds.
+    const chunk = { ...reader.chunks[numbers[at]], key: stage.changing ? undefined : at };
     parts[at] = runtime.shelf.part(chunk, () => load(numbers[at]));
     return parts[at];
   };

@@ -1,0 +1,57 @@
+// Tells a worker whose module lacks `expose` from one that loads slowly. Both are silent, and a page cannot ask a
+// worker anything. But it sees which scripts have arrived, and can read them.
+import type { Exposer } from './handshake.ts';
+
+/** Silence is looked into after this long, and then again as often. */
+const PATIENCE_MS = 2000;
+/** A call, as written or as a bundler leaves it; our greeting; or signs of a bundle that is in several files. */
+const MAY_CALL = /\bexpose\w*\)?\s*\(|shardfeed:\s*["'`]ready|importScripts\(|\bimport[{"*]/;
+const IMPORT = /\b(?:from|import)\s*\(?\s*["'`]([^"'`]*)|\bimport\s*\(/g;
+const LIBRARY = /node_modules|shardfeed|@vite/;
+
+/**
+ * Calls `found` if the script of workers that were just started turns out not to call `by`. It is `certain` unless the
+ * script has imports of its own, which might. Gives the function that ends the watch.
+ */
+export function watchScripts(
+  by: Exposer,
+  workers: number,
+  found: (message: string, certain: boolean) => void,
+): () => void {
+  if (!globalThis.location || !globalThis.PerformanceObserver) return () => {};
+  const started = performance.now();
+  const arrived: string[] = [];
+  const observer = new PerformanceObserver((list) => {
+    // The scripts of workers have this type, and their imports another.
+    for (const { name, initiatorType, startTime } of list.getEntries() as PerformanceResourceTiming[])
+      if (initiatorType === 'other' && startTime >= started - 1 && /\.[cm]?[jt]sx?($|\?)/.test(name))
+        arrived.push(name);
+  });
+  let stopped = false;
+  const stop = (): void => {
+    stopped = true;
+    clearInterval(timer);
+    observer.disconnect();
+  };
+  const timer = setInterval(async () => {
+    if (arrived.length === 0) return;
+    clearInterval(timer);
+    const urls = [...new Set(arrived)];
+    const texts = await Promise.all(urls.map((url) => textAt(url).catch(() => undefined)));
+    if (texts.some((text) => text === undefined || MAY_CALL.test(text))) return;
+    // A script that has only just arrived gets its time too.
+    await new Promise((resolve) => setTimeout(resolve, PATIENCE_MS / 2));
+    const whole = [...texts.join().matchAll(IMPORT)].every(([, name = '']) => LIBRARY.test(name));
+    // A script that was fetched once for each worker is not that of some other worker of the page.
+    const ours = urls.length === 1 && workers > 1 && arrived.length >= workers;
+    const message = `The worker's module ${urls[0].replace(/\?.*/, '')} does not call ${by}. Call it there, as in: export const data = ${by}(…).`;
+    if (!stopped) found(message, whole && ours);
+  }, PATIENCE_MS);
+  observer.observe({ type: 'resource' });
+  return stop;
+}
+
+async function textAt(url: string): Promise<string | undefined> {
+  const response = await fetch(url, { cache: 'force-cache' });
+  return response.ok ? response.text() : undefined;
+}

@@ -76,6 +76,7 @@ export function connectWorkers(
   const remote = connect<Reader & Resizing>(lineTo(0, PAGE, port, worker as Worker));
   const keepAlive = keeperOf(port);
   let loading = true;
+  let lastSize: number | undefined;
   Promise.race(started.map(({ ready }) => ready)).then(endWatch);
   const identity = Promise.all(started.map(({ ready }) => ready)).then(() => {
     loading = false;
@@ -107,11 +108,12 @@ export function connectWorkers(
       return BACKGROUND.includes(method) ? answer : keepAlive(answer);
     }),
     identity,
-    workers: () => pool.size,
+    workers: () => lastSize ?? pool.size,
     pending: () => (loading ? "the worker's module has not loaded, or does not call expose" : undefined),
     async close() {
       endWatch();
       budget.leave(pool);
+      lastSize ??= pool.size;
       const ended = workers.endAll(0);
       await settledWithin(remote.close(), loading ? 0 : CLOSE_MS);
       port.close();

@@ -1,5 +1,7 @@
 // Readies a value for another thread. Cloning a view copies its whole buffer, so views get buffers of their own.
-import { bytesOf, isTypedArray, type TypedArray } from './ndarray.ts';
+import { copyArray } from './copy.ts';
+import { isTypedArray } from './ndarray.ts';
+import { isTensor, tensorValues } from './tensor-like.ts';
 import { isRecord, setField } from './values.ts';
 
 /** Below this many bytes, cloning a buffer is cheaper than transferring or recycling it. */
@@ -13,7 +15,7 @@ export function compact<T>(value: T, transfer: Set<ArrayBuffer>, owns?: (buffer:
   if (typeof value !== 'object' || value === null) return value;
   if (isTypedArray(value)) {
     const whole = value.byteLength === value.buffer.byteLength;
-    const array = whole ? value : copyOf(value);
+    const array = whole ? value : copyArray(value);
     if (array.byteLength >= SMALL_BUFFER && (!whole || owns?.(array.buffer))) transfer.add(array.buffer as ArrayBuffer);
     return array as T;
   }
@@ -32,13 +34,11 @@ export function compact<T>(value: T, transfer: Set<ArrayBuffer>, owns?: (buffer:
       if (result === value) result = { ...value };
       setField(result, name, field);
     }
+  } else if (isTensor(value)) {
+    // A clone would hold its shape, and no values.
+    return compact(tensorValues(value), transfer) as T;
   }
   return result as T;
-}
-
-function copyOf(array: TypedArray): TypedArray {
-  // The `slice` of a Node Buffer does not copy.
-  return array instanceof Uint8Array ? new Uint8Array(bytesOf(array)) : array.slice();
 }
 
 /** About how many bytes of memory a value takes. The same in every engine, as windows are cut by it. */

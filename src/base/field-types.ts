@@ -23,6 +23,10 @@ export type FieldType = DType | NumberField | 'string' | 'object' | 'record';
 /** The type of each field by its dotted name. The sample itself has the empty name. */
 export type FieldTypes = Record<string, FieldType>;
 
+export function typeOf(types: FieldTypes | undefined, path: string): FieldType | undefined {
+  return types && Object.hasOwn(types, path) ? types[path] : undefined;
+}
+
 export function numberField(type: FieldType | undefined): NumberField | undefined {
   if (typeof type !== 'string') return type;
   return type === 'string' || type === 'object' || type === 'record' ? undefined : { dtype: type };
@@ -66,6 +70,12 @@ export function joinTypes(all: FieldTypes[]): FieldTypes {
 /** What the pool found out in the course of one task. */
 export interface JobReport {
   warnings: string[];
-  /** By the address of each stage that collated: its fields' types, and which of them only the values told. */
-  types: Record<string, { used: FieldTypes; guessed: string[] }>;
+  /** By the address of each stage that collated. */
+  types: Record<string, TypeReport>;
+}
+
+/** The types that a batch's fields were given, and the fields for which only that batch's values told. */
+export interface TypeReport {
+  used: FieldTypes;
+  guessed: string[];
 }

@@ -1,32 +1,22 @@
 // Fields by name. Dots lead into nested records and tuples; a key that itself has dots, as in a WebDataset, comes first.
+import { isScalar } from './collate/numbers.ts';
 import { ShardfeedError } from './errors.ts';
-import { isNDArray, type NDArray, type TypedArray } from './ndarray.ts';
-import { isRagged, isRecord, isSparse, type Ragged, type Sparse, setField } from './values.ts';
+import { isNDArray } from './ndarray.ts';
+import { isRagged, isRecord, isSparse, setField } from './values.ts';
 
 type Fields = Record<string, unknown>;
-type Leaf = NDArray | Ragged | Sparse | TypedArray | readonly unknown[] | Date | ((...args: never) => unknown);
 
-/** The dotted names of the fields of `T`, to a depth of four. */
-export type FieldName<T, Depth extends unknown[] = []> = Depth['length'] extends 4
-  ? never
-  : string extends keyof T
-    ? string
-    : { [K in keyof T & string]: K | `${K}.${InnerName<NonNullable<T[K]>, Depth>}` }[keyof T & string];
-
-type InnerName<V, Depth extends unknown[]> = 0 extends 1 & V
-  ? string
-  : V extends Leaf
-    ? never
-    : V extends object
-      ? FieldName<V, [...Depth, 0]>
-      : never;
+/** The name of a field of `T`. What follows a dot is checked when the field is read. */
+export type FieldName<T> = (keyof T & string) | `${keyof T & string}.${string}`;
 
 /** The type of the field of `T` that has the dotted name `K`. */
 export type FieldValue<T, K extends string> = K extends keyof T
   ? T[K]
   : K extends `${infer Head extends keyof T & string}.${infer Rest}`
-    ? FieldValue<NonNullable<T[Head]>, Rest>
-    : never;
+    ? 0 extends 1 & T[Head]
+      ? T[Head]
+      : FieldValue<NonNullable<T[Head]>, Rest>
+    : undefined;
 
 /** Whether a value is a record of fields, rather than an array, ragged or sparse value, which are plain objects too. */
 export function hasFields(value: unknown): value is Fields {
@@ -36,6 +26,11 @@ export function hasFields(value: unknown): value is Fields {
 /** The dotted name of `key` within the field `path`. */
 export function joinName(path: string, key: string | number): string {
   return path ? `${path}.${key}` : `${key}`;
+}
+
+/** Whether two dotted names are the same field, or one lies within the other. */
+export function overlaps(a: string, b: string): boolean {
+  return a === b || a.startsWith(`${b}.`) || b.startsWith(`${a}.`);
 }
 
 /** The keys that lead to the field `name`, or undefined if there is none. */
@@ -62,20 +57,20 @@ export function findField(value: unknown, name: string): unknown {
 /** The field `name`, which must be there. */
 export function getField(value: unknown, name: string): unknown {
   const found = findField(value, name);
-  if (found === undefined) throw missingField(value, name);
-  return found;
+  if (found !== undefined) return found;
+  throw new ShardfeedError('sample', `it has no field "${name}". Its fields are: ${fieldsBeside(value, name)}.`, {
+    field: name,
+  });
 }
 
-export function missingField(value: unknown, field: string): ShardfeedError {
+/** For errors: the fields of `value`, with those of the records in which `name` was looked for. */
+export function fieldsBeside(value: unknown, name: string): string {
   const names = (record: unknown, path: string): string[] =>
     Object.entries(typeof record === 'object' ? (record ?? {}) : {}).flatMap(([key, inner]) => {
-      const name = joinName(path, key);
-      return field.startsWith(`${name}.`) && hasFields(inner) ? names(inner, name) : [name];
+      const field = joinName(path, key);
+      return name.startsWith(`${field}.`) && hasFields(inner) ? names(inner, field) : [field];
     });
-  const message =
-    `It has no field "${field}". Its fields are: ${names(value, '').slice(0, 50).join(', ')}. ` +
-    'Correct the name, or give every sample the field.';
-  return new ShardfeedError('sample', message, { field });
+  return names(value, '').slice(0, 50).join(', ');
 }
 
 /** A copy of `value` in which the field `name` is `field`. A name that leads to no field becomes a new key. */
@@ -106,7 +101,7 @@ export function withoutField(value: Fields, name: string): Fields {
 
 function isNumbers(value: unknown): boolean {
   if (Array.isArray(value)) return value.length === 0 || isNumbers(value[0]);
-  return value === null || typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean';
+  return isScalar(value);
 }
 
 /**
@@ -119,5 +114,5 @@ export function isTuple(value: unknown, path: string, within: 'sample' | 'batch'
   if (within === 'sample') return !value.every(isNumbers) && !value.every((item) => typeof item === 'string');
   const isPart = (item: unknown): boolean =>
     isRecord(item) ? !isRagged(item) : ArrayBuffer.isView(item) && !(item instanceof Uint8Array);
-  return value.some(isPart) && value.every((item) => isPart(item) || isRagged(item) || Array.isArray(item));
+  return value.some(isPart) && value.every((item) => typeof item === 'object' && item !== null);
 }

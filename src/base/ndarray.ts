@@ -22,8 +22,14 @@ export type TypedArray = DataOf[DType];
 export interface NDArray<D extends DType = DType> {
   dtype: D;
   shape: number[];
-  data: DataOf[D];
+  data: DataOf[D] & ([D] extends [BigType] ? unknown : [D] extends [Exclude<DType, BigType>] ? unknown : AnyElements);
 }
+
+type BigType = 'int64' | 'uint64';
+
+/** Where the element type is open, this lets `data` go to libraries that take no bigints, as in `tf.tensor(a.data)`. */
+// biome-ignore lint/suspicious/noExplicitAny: a number or a bigint, and usable as either without a cast
+type AnyElements = { [index: number]: any };
 
 interface ArrayType<A> {
   new (length: number): A;

@@ -1,4 +1,5 @@
 // Functions that run on samples in the pool, and what they are told.
+import type { FieldType, FieldTypes } from './field-types.ts';
 import type { DType, NDArray } from './ndarray.ts';
 import type { Json } from './values.ts';
 
@@ -42,8 +43,14 @@ export interface Traits {
   positional?: boolean;
   /** Whether it would misread a batch as one sample. */
   samplesOnly?: boolean;
-  /** The fields that it gives new names. Their element types go with them. */
-  renames?: ReadonlyMap<string, string>;
+  /** For `mapField`: whether one call on the values of many samples, stacked, gives their results stacked. */
+  elementwise?: boolean;
+  /** For `mapField`: the source's type for the plain numbers that it gives. By default it gives arrays. */
+  fieldType?(input: FieldType): FieldType;
+  /** For `map`: the source's types for the fields of its result. By default those of its input. */
+  types?(input: FieldTypes): FieldTypes;
+  /** For `map`: its work on `count` samples at once, if it can be done on their columns. */
+  columns?(input: Record<string, NDArray | unknown[]>, count: number): Record<string, NDArray | unknown[]> | undefined;
   /** One operation that does the work of this one and then of `next`, if there is such a thing. */
   fuse?(next: Op<never, unknown>): Op<never, unknown> | undefined;
 }

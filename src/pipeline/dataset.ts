@@ -3,11 +3,13 @@
 import { checkFunction, checkInteger, checkNumber, optionError } from '../base/check.ts';
 import type { Batched } from '../base/collate/options.ts';
 import type { Unbatched } from '../base/collate/split.ts';
+import type { FieldValue } from '../base/fields.ts';
 import type { Op } from '../base/op.ts';
 import { isRecord } from '../base/values.ts';
 import type { Stage } from '../engine/plan/stage.ts';
 import { PipelineReader } from '../engine/reader/reader.ts';
 import { CONNECT, type Reader } from '../engine/transport/protocol.ts';
+import type { AnyOp, Chained, ResultOf, WithField, WithNested } from './field-ops.ts';
 import { type BatchOptions, type BatchSize, batchStage } from './stages/batch.ts';
 import { type CacheStageOptions, cacheStage } from './stages/cache.ts';
 import { filterStage, flatMapStage, unbatchStage } from './stages/flat-map.ts';
@@ -20,12 +22,10 @@ import { type SplitOptions, splitStage } from './stages/split.ts';
 import { subsetStage } from './stages/subset.ts';
 import { takeStage } from './stages/take.ts';
 
-/** `T` with the field `K` of type `V`. */
-export type WithField<T, K extends PropertyKey, V> = string extends keyof T
-  ? T & Record<K, V>
-  : { [F in keyof T | K]: F extends K ? V : T[F & keyof T] };
+export type { WithField };
 
 type Key<T> = keyof T & string;
+type Dotted<T> = `${Key<T>}.${string}`;
 
 let readStage: (dataset: Dataset<unknown>) => Stage;
 
@@ -53,7 +53,7 @@ export class Dataset<T> {
     return new Dataset(mapStage(this.#stage, fn));
   }
 
-  /** Applies each operation in turn to one field. Neighbouring built-in operations run as one pass. */
+  /** Applies each operation in turn to one field, which may have a dotted name. Neighbouring built-in operations run as one pass. */
   mapField<K extends Key<T>, A>(name: K, a: Op<T[K], A>): Dataset<WithField<T, K, A>>;
   mapField<K extends Key<T>, A, B>(name: K, a: Op<T[K], A>, b: Op<A, B>): Dataset<WithField<T, K, B>>;
   mapField<K extends Key<T>, A, B, C>(name: K, a: Op<T[K], A>, b: Op<A, B>, c: Op<B, C>): Dataset<WithField<T, K, C>>;
@@ -64,8 +64,36 @@ export class Dataset<T> {
     c: Op<B, C>,
     d: Op<C, D>,
   ): Dataset<WithField<T, K, D>>;
-  mapField<K extends Key<T>, Z>(name: K, ...ops: [...Op<never, unknown>[], Op<never, Z>]): Dataset<WithField<T, K, Z>>;
-  mapField<K extends Key<T>, Z>(name: K, ...ops: Op<never, Z>[]): Dataset<WithField<T, K, Z>>;
+  mapField<K extends Key<T>, A, B, C, Z>(
+    name: K,
+    a: Op<T[K], A>,
+    b: Op<A, B>,
+    c: Op<B, C>,
+    d: Op<C, unknown>,
+    ...rest: [...AnyOp[], Op<never, Z>]
+  ): Dataset<WithField<T, K, Z>>;
+  // These take the sample's type from `this`, so that they have no say in which datasets are assignable to each other.
+  mapField<S, K extends Dotted<S>, A>(
+    this: Dataset<S>,
+    name: K,
+    a: Op<FieldValue<S, K>, A>,
+  ): Dataset<WithNested<S, K, A>>;
+  mapField<S, K extends Dotted<S>, A, B>(
+    this: Dataset<S>,
+    name: K,
+    a: Op<FieldValue<S, K>, A>,
+    b: Op<A, B>,
+  ): Dataset<WithNested<S, K, B>>;
+  mapField<S, K extends Dotted<S>, Ops extends AnyOp[]>(
+    this: Dataset<S>,
+    name: K & Chained<FieldValue<S, K>, Ops>,
+    ...ops: Ops
+  ): Dataset<WithNested<S, K, ResultOf<Ops>>>;
+  mapField<S, K extends Key<S>, Ops extends AnyOp[]>(
+    this: Dataset<S>,
+    name: K & Chained<S[K], Ops>,
+    ...ops: Ops
+  ): Dataset<WithField<S, K, ResultOf<Ops>>>;
   mapField(name: string, ...ops: Op<never, unknown>[]): unknown {
     if (typeof name !== 'string') throw optionError('The first argument of mapField', 'the name of a field', name);
     for (const op of ops) checkFunction('Each operation of mapField', op);

@@ -3,7 +3,7 @@
 export { type Vocabulary, type VocabularyOptions, vocabulary } from '../ops/fields/vocabulary.ts';
 export { assemble } from '../ops/table/assemble.ts';
 export { fromOneHot, type HashOptions, hashBucket, hashId, lookup, oneHot } from '../ops/table/categories.ts';
-export { bin, fillMissing, standardize } from '../ops/table/numbers.ts';
+export { bin, fillMissing, type Moments, standardize, unstandardize } from '../ops/table/numbers.ts';
 export {
   type CategorySummary,
   type NumberSummary,

@@ -2,19 +2,25 @@
 import { show } from '../check.ts';
 import { copyInto, type NDArray, sizeOf, zeros } from '../ndarray.ts';
 import type { Ragged, Sparse } from '../values.ts';
-import { allocate, checkSize, type Field, fieldError, toArrays, typeOfScalars } from './field.ts';
+import { allocate, checkFit, checkSize, type Field, fieldError, knownShape, oddError } from './field.ts';
 import { elementOf } from './numbers.ts';
 import type { Padding } from './options.ts';
+import { toArrays } from './read.ts';
 
-/** Refuses arrays that differ from the first in rank, or in the length of an axis from `fromAxis` on. */
+/** Refuses arrays that differ from most others in rank, or in the length of an axis from `fromAxis` on. */
 function checkShapes(field: Field, arrays: readonly { shape: number[] }[], fromAxis: number, cure: string): void {
-  const expected = arrays[0].shape;
+  const first = arrays[0].shape;
   for (let index = 1; index < arrays.length; index++) {
     const { shape } = arrays[index];
-    let same = shape.length === expected.length;
-    for (let axis = fromAxis; same && axis < shape.length; axis++) same = shape[axis] === expected[axis];
-    if (!same)
-      throw fieldError(field, index, `has shape ${show(shape)}, but its batch began with ${show(expected)}. ${cure}`);
+    let same = shape.length === first.length;
+    for (let axis = fromAxis; same && axis < shape.length; axis++) same = shape[axis] === first[axis];
+    if (same) continue;
+    throw oddError(
+      field,
+      arrays.map(({ shape }) => `${shape.length} ${shape.slice(fromAxis)}`),
+      (odd, usual) =>
+        `has shape ${show(arrays[odd].shape)}, but others in its batch have ${show(arrays[usual].shape)}. ${cure}`,
+    );
   }
 }
 
@@ -41,9 +47,10 @@ function labeled(batch: NDArray, { axes }: NDArray & { axes?: string[] }): NDArr
   return axes ? Object.assign(batch, { axes: ['batch', ...axes] }) : batch;
 }
 
-/** An empty list has no inner axes to read a rank from, so it takes those of its neighbours. */
+/** An empty list has no inner axes to read a rank from, so it takes those of its neighbours or of its source. */
 function asSequences(field: Field, arrays: readonly NDArray[]): NDArray[] {
-  const inner = arrays.find((array) => array.data.length > 0)?.shape.slice(1);
+  const shaped = arrays.find((array) => array.data.length > 0) ?? arrays.find((array) => array.shape.length > 1);
+  const inner = (shaped?.shape ?? knownShape(field))?.slice(1);
   return arrays.map((array, index) => {
     if (array.shape.length === 0)
       throw fieldError(field, index, 'is a single number, which has no length. Make it a list.');
@@ -81,7 +88,7 @@ export function pad(field: Field, given: readonly NDArray[], padding: Padding): 
   const shape = envelope(field, arrays, padding);
   const { dtype } = arrays[0];
   const value = padding.value ?? 0;
-  typeOfScalars({ ...field, declared: dtype }, [value], () => 0);
+  checkFit(field, dtype, [value], () => 0);
   const padded = allocate(field, dtype, [arrays.length, ...shape]);
   padded.data.fill(elementOf(value, dtype) as never);
   const place = (array: NDArray, axis: number, from: number, to: number): void => {

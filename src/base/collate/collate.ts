@@ -1,50 +1,40 @@
 // Samples into a batch, field by field.
 import { show } from '../check.ts';
 import { ShardfeedError } from '../errors.ts';
-import { numberField } from '../field-types.ts';
-import { isNDArray, isTypedArray } from '../ndarray.ts';
-import { isRagged, isRecord, isSparse, type Sparse, setField } from '../values.ts';
+import { type FieldType, numberField, typeOf } from '../field-types.ts';
+import { findField, isTuple, joinName } from '../fields.ts';
+import { isRecord, type Sparse, setField } from '../values.ts';
 import { isNarrowed, type Narrowed } from '../widen.ts';
 import { maskOf, pad, ragged, stack, stackSparse } from './arrays.ts';
 import {
   allocate,
   type Collator,
+  checkFit,
+  elementType,
   type Field,
   fieldError,
-  isScalar,
-  toArrays,
-  typeOfScalars,
+  oddError,
+  reportType,
   writeScalars,
 } from './field.ts';
+import { isBlank, type Kind, kindOf } from './kinds.ts';
 import type { Scalar } from './numbers.ts';
 import type { CollateOptions, Padding } from './options.ts';
+import { readArray, toArrays } from './read.ts';
 
-type Kind = 'a number' | 'an array' | 'a sparse array' | 'a record' | 'a list' | 'text' | 'bytes' | 'an object';
-
-function isNumbers(value: unknown): boolean {
-  return Array.isArray(value) ? value.length === 0 || isNumbers(value[0]) : isScalar(value);
-}
-
-function kindOf(value: unknown): Kind {
-  if (typeof value === 'string') return 'text';
-  if (isScalar(value)) return 'a number';
-  if (isNDArray(value)) return 'an array';
-  if (isTypedArray(value)) return value instanceof Uint8Array ? 'bytes' : 'an array';
-  if (Array.isArray(value)) return value.every(isNumbers) ? 'an array' : 'a list';
-  if (isSparse(value)) return 'a sparse array';
-  return isRecord(value) && !isRagged(value) ? 'a record' : 'an object';
-}
-
-/** `null` and `[]` go with whatever the other samples hold. */
-function isBlank(value: unknown): boolean {
-  return value === null || (Array.isArray(value) && value.length === 0);
+function own<T>(record: Record<string, T> | null | undefined, key: string): T | undefined {
+  return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
 export function collate(samples: readonly unknown[], options: CollateOptions = {}, collator: Collator = {}): unknown {
   const batch: Record<string, unknown> = {};
   collateField(batch, '', '', samples, options, collator);
-  checkNamedFields(batch[''], options);
+  if (!collator.partial) checkNamedFields(batch[''], options);
   return batch[''];
+}
+
+export function fieldAt(path: string, options: CollateOptions, collator: Collator): Field {
+  return { ...collator, path, declared: own(options.types, path), hint: typeOf(collator.hints, path) };
 }
 
 /** Sets `batch[name]`, and the mask that goes with it. */
@@ -56,72 +46,135 @@ export function collateField(
   options: CollateOptions,
   collator: Collator,
 ): void {
-  const own = <T>(record: Record<string, T> | undefined, key: string): T | undefined =>
-    record && Object.hasOwn(record, key) ? record[key] : undefined;
-  const field: Field = { ...collator, path, declared: own(options.types, path), hint: own(collator.hints, name) };
-  const missing = values.indexOf(undefined);
-  if (missing >= 0) {
+  const field = fieldAt(path, options, collator);
+  if (values.includes(undefined)) {
+    if (collator.partial && values.every((value) => value === undefined)) return;
     const cure = path ? 'Give every sample the same fields, or filter it out.' : 'A map must return the sample.';
-    throw fieldError(field, missing, `is missing. ${cure}`);
+    throw fieldError(field, values.indexOf(undefined), `is missing. ${cure}`);
   }
   const given = own(options.pad, path);
   const padding: Padding | undefined = given === true ? {} : given;
   const isRaggedField = options.ragged?.includes(path);
-  const kind = commonKind(field, values);
+  const kind = commonKind(field, values, Boolean(padding || isRaggedField || field.declared));
 
   if (kind === 'a sparse array') {
     const sparse = stackSparse(field, values as Sparse[], padding);
     setPadded(batch, name, sparse, values as Sparse[], padding);
   } else if (padding) {
-    const arrays = toArrays(field, values);
+    const arrays = toArrays(field, values, { sequences: true, fill: padding.value ?? 0 });
     setPadded(batch, name, pad(field, arrays, padding), arrays, padding);
   } else if (isRaggedField) {
-    setField(batch, name, ragged(field, toArrays(field, values)));
+    setField(batch, name, ragged(field, toArrays(field, values, { sequences: true })));
   } else if (kind === 'a number') {
-    const dtype = typeOfScalars(field, values as Scalar[], (at) => at);
+    const dtype = elementType(field, { plain: values as Scalar[] });
+    checkFit(field, dtype, values as Scalar[], (at) => at);
     setField(batch, name, writeScalars(allocate(field, dtype, [values.length]), values as Scalar[]));
-  } else if (kind === 'an array' || field.declared) {
+  } else if (field.declared || (kind === 'an array' && !staysList(field, values))) {
     setField(batch, name, stackNarrowed(field, values) ?? stack(field, toArrays(field, values)));
-  } else if (kind === 'a record' || (kind === 'a list' && isTuple(path, values))) {
+  } else if (kind === 'a record' ? field.hint !== 'object' : values.some((value) => isTuple(value, path, 'sample'))) {
     const nested: Record<string, unknown> = {};
     for (const key of keysOf(field, values)) {
-      const column = values.map((value) => own(value as Record<string, unknown>, key));
-      collateField(nested, key, path ? `${path}.${key}` : key, column, options, collator);
+      const inner = joinName(path, key);
+      const column = values.map((value) => {
+        if (value === null || (field.hint === 'record' && !Object.hasOwn(value as object, key))) return null;
+        const cell = own(value as Record<string, unknown>, key);
+        return cell === undefined && field.hint === 'record' && typeOf(field.hints, inner) ? null : cell;
+      });
+      collateField(nested, key, inner, column, options, collator);
     }
-    setField(batch, name, kind === 'a list' ? Object.values(nested) : nested);
+    setField(batch, name, kind === 'a record' ? nested : Object.values(nested));
   } else {
+    if (kind === 'an object') checkInstances(field, values);
     setField(batch, name, values.slice());
   }
 }
 
-function commonKind(field: Field, values: readonly unknown[]): Kind {
-  const first = values.find((value) => !isBlank(value)) ?? values.find((value) => value !== null);
-  // With nothing but nulls, only the source's types tell numbers from text.
-  if (first === undefined) return numberField(field.hint) || field.declared ? 'a number' : 'text';
-  const kind = kindOf(first);
+/** The kind that the samples share. With `numbers`, the options ask for an array. */
+function commonKind(field: Field, values: readonly unknown[], numbers: boolean): Kind {
+  const first = values.find((value) => !isBlank(value));
+  if (first === undefined) return blankKind(field, values, numbers);
+  const arrays = (numbers || numberField(field.hint) !== undefined) && !isTuple(first, field.path, 'sample');
+  const kind = kindOf(first, arrays);
+  const kindAt = (value: unknown): Kind | undefined =>
+    value === null || (kind === 'a list' && isBlank(value)) ? undefined : kindOf(value, arrays);
   for (let index = 0; index < values.length; index++) {
-    const value = values[index];
-    if (value === null && kind === 'a sparse array') throw fieldError(field, index, 'is null. Filter it out.');
-    if (value === null || (kind === 'a list' && isBlank(value)) || kindOf(value) === kind) continue;
-    const problem = `is ${kindOf(value)} (${show(value)}), but others in its batch are ${kind}.`;
-    throw fieldError(field, index, `${problem} Convert it in a map.`);
+    if (values[index] === null && kind === 'a sparse array') throw fieldError(field, index, 'is null. Filter it out.');
+    if ((kindAt(values[index]) ?? kind) === kind) continue;
+    const kinds = values.map(kindAt);
+    throw oddError(field, kinds, (odd, usual) => {
+      return `is ${kinds[odd]} (${show(values[odd])}), but others in its batch are ${kinds[usual]}. Convert it in a map.`;
+    });
   }
   return kind;
 }
 
-/** A sample that is a list, such as `[input, target]`, is a tuple. A list in a field is data of any length. */
-function isTuple(path: string, values: readonly unknown[]): boolean {
-  return (
-    /^[\d.]*$/.test(path) && !(values as unknown[][]).every((list) => list.every((item) => typeof item === 'string'))
+/** With nothing but nulls and empty lists, only the source or other samples tell numbers from text or records. */
+function blankKind(field: Field, values: readonly unknown[], numbers: boolean): Kind {
+  const known: FieldType | undefined = field.hint ?? typeOf(field.settled, field.path);
+  const lists = values.some((value) => value !== null);
+  if (numbers || numberField(known)) return lists || numberField(known)?.shape?.length ? 'an array' : 'a number';
+  if (!lists && knownKeys(field).length > 0) return 'a record';
+  if (!known && !lists) reportType(field, 'object', true);
+  return lists && !known ? 'an array' : 'a list';
+}
+
+/** A file's lists of arrays that cannot be stacked stay lists. */
+function staysList(field: Field, values: readonly unknown[]): boolean {
+  if (!field.hint || !values.some((value) => Array.isArray(value) && kindOf(value) === 'a list')) return false;
+  const shapes = new Set(values.filter((value) => value !== null).map((value) => readArray(value)?.shape.join()));
+  if (shapes.size === 1 && !shapes.has(undefined)) return false;
+  const name = JSON.stringify(field.path);
+  field.warn?.(
+    `Field ${name} has lists of unequal length, so it is batched as a plain list. ` +
+      `For arrays, use batch(n, { ragged: [${name}] }) or batch(n, { pad: { ${name}: true } }).`,
   );
+  return true;
+}
+
+/** The keys of a record, going by the types of the fields within it. */
+function knownKeys({ path, hints, settled }: Field): string[] {
+  const inner = Object.keys({ ...hints, ...settled }).filter((name) => name.startsWith(`${path}.`));
+  return inner.map((name) => name.slice(path.length + 1).split('.')[0]);
 }
 
 function keysOf(field: Field, values: readonly unknown[]): Set<string> {
-  const absent = values.indexOf(null);
-  if (absent >= 0) throw fieldError(field, absent, 'is null, where a record is needed. Fill it in or filter it out.');
-  const keys = new Set(Object.keys(values[0] as object));
-  for (const value of values) for (const key in value as object) keys.add(key);
-  return keys;
+  if (!field.path && values.includes(null)) {
+    throw fieldError(field, values.indexOf(null), 'is null, where a record is needed. Filter it out.');
+  }
+  const first = values.find((value) => value !== null);
+  const keys = new Set(first ? Object.keys(first) : knownKeys(field));
+  let uneven = false;
+  for (const value of values) {
+    for (const key in value as object) {
+      uneven ||= !keys.has(key);
+      keys.add(key);
+    }
+  }
+  if (!uneven || field.hint === 'record') return keys;
+  // One sample with a key too many is the odd one, rather than all that lack it.
+  const lists = values.map((value) => (value === null ? undefined : Object.keys(value as object).sort()));
+  throw oddError(
+    field,
+    lists.map((list) => list?.join()),
+    (odd, usual) => {
+      const [has, others] = [lists[odd], lists[usual]] as string[][];
+      const lacked = others.find((key) => !has.includes(key));
+      const problem = lacked
+        ? `"${lacked}" is missing`
+        : `"${has.find((key) => !others.includes(key))}" is missing in the others`;
+      return `differs from its batch: ${problem}. Give every sample the same fields, or filter it out.`;
+    },
+  );
+}
+
+/** Only the platform's own classes are cloned as they are. */
+function checkInstances(field: Field, values: readonly unknown[]): void {
+  const instance = values.find((value) => value !== null && !isRecord(value));
+  if (Object.prototype.toString.call(instance) !== '[object Object]') return;
+  field.warn?.(
+    `${field.path ? `Field "${field.path}"` : 'A sample'} is ${show(instance)}, which loses its methods and private ` +
+      'fields on its way to the loop. Make plain records and arrays of it in a map.',
+  );
 }
 
 function setPadded(
@@ -140,7 +193,7 @@ function setPadded(
 /** Bytes stay bytes when one table widens them all. */
 function stackNarrowed(field: Field, values: readonly unknown[]): Narrowed | undefined {
   const first = values[0];
-  if (!isNarrowed(first) || (field.declared ?? 'float32') !== 'float32') return undefined;
+  if (!isNarrowed(first) || elementType(field, { own: 'float32' }) !== 'float32') return undefined;
   const { table, stride } = first.widen;
   const alike = (value: unknown): boolean =>
     isNarrowed(value) && value.widen.table === table && value.widen.stride === stride;
@@ -151,13 +204,7 @@ function stackNarrowed(field: Field, values: readonly unknown[]): Narrowed | und
 /** A misspelt field in the options would otherwise do nothing. */
 export function checkNamedFields(batch: unknown, { pad = {}, ragged = [], types = {} }: CollateOptions): void {
   for (const path of [...Object.keys(pad), ...ragged, ...Object.keys(types)]) {
-    const has = (value: unknown, rest: string): boolean =>
-      typeof value === 'object' &&
-      value !== null &&
-      Object.entries(value).some(
-        ([key, inner]) => key === rest || (rest.startsWith(`${key}.`) && has(inner, rest.slice(key.length + 1))),
-      );
-    if (has(batch, path)) continue;
+    if (findField(batch, path) !== undefined) continue;
     const fields = isRecord(batch) ? Object.keys(batch).join(', ') : 'none';
     throw new ShardfeedError('option', `The options of batch name "${path}", but the fields are: ${fields}.`, {
       field: path,

@@ -1,19 +1,26 @@
-// One field of a batch in the making: its memory, its errors, and its values as arrays of one element type.
+// One field of a batch in the making: its memory, its errors, and its element type.
 import { show } from '../check.ts';
 import { type ErrorPlace, ShardfeedError } from '../errors.ts';
-import { type FieldType, type FieldTypes, numberField } from '../field-types.ts';
-import { type DType, dtypeOf, isNDArray, isTypedArray, type NDArray, sizeOf, zeros } from '../ndarray.ts';
-import { isNarrowed, widen } from '../widen.ts';
-import { elementOf, fits, inferType, type Scalar } from './numbers.ts';
+import { type FieldType, type FieldTypes, numberField, type TypeReport, typeOf, widerType } from '../field-types.ts';
+import { type DType, isBig, isFloat, type NDArray, sizeOf, zeros } from '../ndarray.ts';
+import { setField } from '../values.ts';
+import { elementOf, fits, holdsAll, inferType, nullableType, type Scalar } from './numbers.ts';
 
 /** What collating needs from the pool. All of it is optional, so that `collate` also works on its own. */
 export interface Collator {
   /** Memory with undefined contents, which leaves with the batch. */
   allocate?<D extends DType>(dtype: D, shape: number[]): NDArray<D>;
-  /** The element types that the source gives its number fields. */
+  /** The types that the source gives its fields. */
   hints?: FieldTypes;
+  /** The types that the first samples or earlier batches have settled. They come before `hints`. */
+  settled?: FieldTypes;
+  /** Takes the types that this batch was given. */
+  report?: TypeReport;
+  /** Whether fields that no sample has are left out, even if the options name them. */
+  partial?: boolean;
   /** Where sample `index` of the batch came from. */
   origin?(index: number): ErrorPlace | undefined;
+  warn?(message: string): void;
 }
 
 export interface Field extends Collator {
@@ -28,87 +35,111 @@ export function allocate<D extends DType>(field: Field, dtype: D, shape: number[
   return (field.allocate ?? zeros)(dtype, shape);
 }
 
+const culprits = /* @__PURE__ */ new WeakMap<object, number>();
+
+/** The sample that a failure of collation is due to, if the batch can be made without it. */
+export function culpritOf(error: unknown): number | undefined {
+  return culprits.get(error as object);
+}
+
 export function fieldError(field: Field, index: number, problem: string): ShardfeedError {
   const origin = field.origin?.(index);
   const sample = origin ? `record ${origin.record} of ${origin.file}` : `sample ${index} of the batch`;
   const subject = field.path ? `Field "${field.path}" of ${sample}` : `The value of ${sample}`;
-  return new ShardfeedError('sample', `${subject} ${problem}`, { ...origin, field: field.path || undefined });
+  const error = new ShardfeedError('sample', `${subject} ${problem}`, { ...origin, field: field.path || undefined });
+  culprits.set(error, index);
+  return error;
 }
 
-export function isScalar(value: unknown): value is Scalar {
-  return value === null || typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean';
+/**
+ * The error for samples that differ in a trait, which blames the first one that differs from most. A sample whose
+ * trait is undefined goes with any. Where most agree on nothing, the fault is the pipeline's and not one sample's.
+ */
+export function oddError(
+  field: Field,
+  traits: readonly unknown[],
+  problem: (odd: number, usual: number) => string,
+): ShardfeedError {
+  const counts = new Map<unknown, number>();
+  const known = traits.filter((trait) => trait !== undefined);
+  for (const trait of known) counts.set(trait, (counts.get(trait) ?? 0) + 1);
+  const [usual, count] = [...counts].reduce((most, other) => (other[1] > most[1] ? other : most));
+  const odd = traits.findIndex((trait) => trait !== undefined && trait !== usual);
+  const error = fieldError(field, odd, problem(odd, traits.indexOf(usual)));
+  if (count * 2 < known.length) culprits.delete(error);
+  return error;
 }
 
-/** The element type of a field of scalars. `sampleOf` says which sample a value belongs to. */
-export function typeOfScalars(field: Field, values: readonly Scalar[], sampleOf: (at: number) => number): DType {
-  const dtype = field.declared ?? inferType(values, numberField(field.hint)?.dtype);
-  if (dtype && !field.declared) return dtype;
-  const at = values.findIndex((value) => !fits(value, dtype ?? 'int64'));
-  if (dtype && at < 0) return dtype;
-  const cure = values[at] === null ? 'Fill in missing values first' : 'Choose a wider type, or round it in a map';
-  throw fieldError(field, sampleOf(at), `holds ${show(values[at])}, which does not fit ${dtype ?? 'int64'}. ${cure}.`);
+/** Refuses a value that `dtype` does not hold. `sampleOf` says which sample a value belongs to. */
+export function checkFit(
+  field: Field,
+  dtype: DType,
+  values: readonly Scalar[],
+  sampleOf: (at: number) => number,
+): void {
+  const at = values.findIndex((value) => !fits(value, dtype));
+  if (at < 0) return;
+  const gaps = values[at] === null || (!field.declared && isFloat(dtype));
+  const cure = gaps ? 'Fill in missing values first, with fillMissing' : 'Choose a wider type, or round it in a map';
+  throw fieldError(field, sampleOf(at), `holds ${show(values[at])}, which does not fit ${dtype}. ${cure}.`);
+}
+
+/** The shape of one sample as the source or the first samples have it, with 0 for lengths that vary. */
+export function knownShape(field: Field): number[] | undefined {
+  const shape = numberField(field.hint)?.shape ?? numberField(typeOf(field.settled, field.path))?.shape;
+  return shape?.map((length) => Math.max(0, length));
+}
+
+export function reportType({ report, path }: Field, type: FieldType, guessed = false): void {
+  if (!report) return;
+  setField(report.used, path, type);
+  if (guessed) report.guessed.push(path);
+}
+
+export interface Contents {
+  /** The type of the values that have one. */
+  own?: DType;
+  /** The values that have none. */
+  plain?: readonly Scalar[];
+  /** Whether a null value is an empty row, rather than NaN. */
+  sequences?: boolean;
+}
+
+/** The element type of a field: the declared one, else the settled one or the source's, widened if it must be. */
+export function elementType(field: Field, { own, plain = [], sequences }: Contents): DType {
+  if (field.declared) return field.declared;
+  const hint = numberField(field.hint);
+  let stored = own ?? hint?.dtype;
+  // A map has made bigints of numbers, or the reverse.
+  if (
+    !own &&
+    stored &&
+    !isFloat(stored) &&
+    plain.some((x) => x !== null && isBig(stored as DType) !== (typeof x === 'bigint'))
+  ) {
+    stored = undefined;
+  }
+  if (stored && stored === hint?.dtype && (hint.nullItems || (hint.nullable && !sequences)))
+    stored = nullableType(stored);
+  const settled = numberField(typeOf(field.settled, field.path))?.dtype;
+  const known = settled && own ? widerType(settled, own) : (settled ?? stored);
+  const holds = known !== undefined && holdsAll(known, plain);
+  const needed = holds ? known : (inferType(plain) ?? (plain.includes(null) ? 'float64' : 'int64'));
+  const least = settled ?? own;
+  const dtype = holds || !least ? needed : own ? widerType(own, needed) : nextType(least, needed);
+  reportType(field, dtype, !holds && !own);
+  return dtype;
+}
+
+/** The type that a field of plain numbers moves on to. Whole numbers among fractions are checked one by one. */
+export function nextType(a: DType, b: DType): DType {
+  const pair = [a, b];
+  return pair.includes('int32') && pair.includes('float32') ? 'float32' : widerType(a, b);
 }
 
 export function writeScalars(target: NDArray, values: ArrayLike<Scalar>): NDArray {
   for (let i = 0; i < values.length; i++) target.data[i] = elementOf(values[i], target.dtype);
   return target;
-}
-
-/** Every value as an `NDArray`, all of one element type. */
-export function toArrays(field: Field, values: readonly unknown[]): NDArray[] {
-  const first = values[0] as NDArray;
-  const ready = (value: unknown): boolean => isNDArray(value) && value.dtype === first.dtype && !isNarrowed(value);
-  if (values.every(ready) && (field.declared ?? first.dtype) === first.dtype) return values as NDArray[];
-
-  const parts = values.map((value, index) => readArray(field, value, index));
-  const typed = parts.find((part) => part.dtype);
-  if (!field.declared) {
-    const other = parts.findIndex((part) => part.dtype && part.dtype !== typed?.dtype);
-    if (other >= 0) {
-      const cure = `Give them one type with batch(n, { types: { ${field.path}: 'float32' } }).`;
-      throw fieldError(field, other, `is ${parts[other].dtype}, but others in its batch are ${typed?.dtype}. ${cure}`);
-    }
-  }
-  const dtype = field.declared ?? typed?.dtype ?? typeOfLists(field, parts);
-  return parts.map((part, index) => {
-    if (part.dtype === dtype) return part as NDArray;
-    const scalars = Array.from(part.data);
-    typeOfScalars({ ...field, declared: dtype }, scalars, () => index);
-    return writeScalars(zeros(dtype, part.shape), scalars);
-  });
-}
-
-interface Loose {
-  dtype?: DType;
-  shape: number[];
-  data: ArrayLike<Scalar>;
-}
-
-function typeOfLists(field: Field, lists: Loose[]): DType {
-  const owners = lists.flatMap((list, index) => new Array<number>(list.data.length).fill(index));
-  return typeOfScalars(
-    field,
-    lists.flatMap((list) => list.data as Scalar[]),
-    (at) => owners[at],
-  );
-}
-
-function readArray(field: Field, value: unknown, index: number): Loose {
-  if (isNarrowed(value)) return widen(value);
-  if (isNDArray(value)) return value;
-  if (isTypedArray(value)) return { dtype: dtypeOf(value), shape: [value.length], data: value };
-  if (value === null) throw fieldError(field, index, 'is null, where an array is needed. Fill it in or filter it out.');
-  if (isScalar(value)) return { shape: [], data: [value] };
-  const shape: number[] = [];
-  for (let level = value; Array.isArray(level); level = level[0]) shape.push(level.length);
-  const regular = (level: unknown, axis: number): boolean =>
-    axis === shape.length
-      ? isScalar(level)
-      : Array.isArray(level) && level.length === shape[axis] && level.every((item) => regular(item, axis + 1));
-  if (!regular(value, 0)) {
-    throw fieldError(field, index, `is ${show(value)}, not a rectangular array of numbers. Convert it in a map.`);
-  }
-  return { shape, data: (value as Scalar[]).flat(shape.length) };
 }
 
 /** Refuses an `NDArray` made by hand whose parts disagree, as it would shift every later sample. */

@@ -1,7 +1,11 @@
 // Element types for JavaScript numbers, chosen so that no integer loses digits.
-import { type DType, isBig } from '../ndarray.ts';
+import { bytesPerElement, type DType, isBig, isFloat } from '../ndarray.ts';
 
 export type Scalar = number | bigint | boolean | null;
+
+export function isScalar(value: unknown): value is Scalar {
+  return value === null || typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean';
+}
 
 const RANGES: Partial<Record<DType, [number | bigint, number | bigint]>> = {
   bool: [0, 1],
@@ -30,13 +34,26 @@ export function fits(value: Scalar, dtype: DType): boolean {
   return Number.isSafeInteger(value) ? rounded === value : Number.isFinite(rounded) === Number.isFinite(value);
 }
 
-/** The type for values that have none: `preferred` if it holds them all, else the first usual one that does. */
-export function inferType(values: readonly Scalar[], preferred?: DType): DType | undefined {
+/** Whether `dtype` will do for values that nobody has asked to round. From 2^24 on, float32 has no fractions. */
+export function holdsAll(dtype: DType, values: readonly Scalar[]): boolean {
+  for (const value of values) {
+    if (!fits(value, dtype) || (dtype === 'bool' && typeof value !== 'boolean')) return false;
+    if (dtype === 'float32' && typeof value === 'number' && Math.abs(value) > 2 ** 24 && value % 1) return false;
+  }
+  return true;
+}
+
+/** The first usual type that holds the values. */
+export function inferType(values: readonly Scalar[]): DType | undefined {
+  if (values.length > 0 && holdsAll('bool', values)) return 'bool';
   const big = values.some((value) => typeof value === 'bigint');
-  if (values.length > 0 && values.every((value) => typeof value === 'boolean')) return 'bool';
   const usual: DType[] = big ? ['int64', 'uint64', 'float64'] : ['int32', 'float32', 'float64'];
-  if (preferred && preferred !== 'bool' && (values.length === 0 || isBig(preferred) === big)) usual.unshift(preferred);
-  return usual.find((dtype) => values.every((value) => fits(value, dtype)));
+  return usual.find((dtype) => holdsAll(dtype, values));
+}
+
+/** The type in which values of `dtype` stand beside NaN. */
+export function nullableType(dtype: DType): DType {
+  return isFloat(dtype) ? dtype : bytesPerElement(dtype) < 4 ? 'float32' : 'float64';
 }
 
 /** `value` as an element of an array of `dtype`. */

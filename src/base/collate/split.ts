@@ -1,5 +1,6 @@
 // A batch back into its samples.
 import { ShardfeedError } from '../errors.ts';
+import { hasFields, isTuple, joinName } from '../fields.ts';
 import { isNDArray, isTypedArray, type NDArray, rowOf, sliceRows, type TypedArray, zeros } from '../ndarray.ts';
 import { isRagged, isRecord, isSparse, type Ragged, type Sparse, setField } from '../values.ts';
 
@@ -17,20 +18,16 @@ export type Unbatched<B> = 0 extends 1 & B
           ? Item
           : { [K in keyof B]: Unbatched<B[K]> };
 
-export function isTuple(value: unknown[]): boolean {
-  const isPart = (item: unknown): boolean => isRecord(item) || Array.isArray(item);
-  return value.some((item) => isRecord(item) && !isRagged(item)) && value.every(isPart);
-}
-
 /** The number of samples in a batch, going by its first field that has rows. */
-export function batchSize(batch: unknown): number | undefined {
+export function batchSize(batch: unknown, path = ''): number | undefined {
   if (isNDArray(batch) || isSparse(batch)) return batch.shape[0];
   if (isRagged(batch)) return batch.offsets.data.length - 1;
-  if (Array.isArray(batch)) return isTuple(batch) ? batchSize(batch[0]) : batch.length;
+  if (Array.isArray(batch))
+    return isTuple(batch, path, 'batch') ? batchSize(batch[0], path) : (batch as unknown[]).length;
   if (isTypedArray(batch)) return batch instanceof Uint8Array ? undefined : batch.length;
   if (!isRecord(batch)) return undefined;
-  for (const field of Object.values(batch)) {
-    const size = batchSize(field);
+  for (const [name, field] of Object.entries(batch)) {
+    const size = batchSize(field, joinName(path, name));
     if (size !== undefined) return size;
   }
   return undefined;
@@ -46,10 +43,9 @@ export function splitBatch(batch: unknown): unknown[] {
 
 function rowsOf(value: unknown, size: number, path: string): unknown[] {
   const each = (row: (index: number) => unknown): unknown[] => Array.from({ length: size }, (_, index) => row(index));
-  const isLeaf = isNDArray(value) || isRagged(value) || isSparse(value);
-  if (!isLeaf && (isRecord(value) || (Array.isArray(value) && /^[\d.]*$/.test(path) && isTuple(value)))) {
+  if (hasFields(value) || isTuple(value, path, 'batch')) {
     const fields = Object.entries(value).map(
-      ([key, field]) => [key, rowsOf(field, size, path ? `${path}.${key}` : key)] as const,
+      ([key, field]) => [key, rowsOf(field, size, joinName(path, key))] as const,
     );
     return each((index) => {
       const sample = {};

@@ -1,11 +1,11 @@
 // Blocks: runs of records as the reader holds them, still encoded where that is cheaper to move.
+
+import { type Column, cellOf } from '../../base/columns.ts';
 import { weigh } from '../../base/compact.ts';
-import { type NDArray, rowOf } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
 import type { RejectedRecord } from './gaps.ts';
 
-/** One field of every row. In an `NDArray`, rows lie on axis 0, and a row whose `missing` byte is 1 is `null`. */
-export type Column = (NDArray & { missing?: Uint8Array }) | unknown[];
+export { type Column, cellOf };
 
 /** Rows by field. Fixed-shape columns go from here into batches with no object per sample. */
 export interface ColumnBlock {
@@ -51,11 +51,6 @@ export function bytesIn({ blanks: _blanks, warnings: _warnings, ...block }: Bloc
 export function countOf(block: Block): number {
   if (block.kind === 'columns') return block.count;
   return block.kind === 'records' ? block.offsets.length - 1 : block.samples.length;
-}
-
-export function cellOf(column: Column, row: number): unknown {
-  if (Array.isArray(column)) return column[row];
-  return column.missing?.[row] ? null : rowOf(column, row);
 }
 
 /** One record of a block. Arrays and bytes are views of the block's. */

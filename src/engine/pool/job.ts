@@ -1,22 +1,26 @@
 // Does the work of one task, in the pool: stage by stage over all of its items.
+import { culpritOf } from '../../base/collate/field.ts';
 import { messageOf, placeOf, ShardfeedError, unpackError } from '../../base/errors.ts';
-import type { JobReport } from '../../base/field-types.ts';
-import { zeros } from '../../base/ndarray.ts';
-import type { OpContext } from '../../base/op.ts';
-import { draw } from '../../base/random/draws.ts';
-import { derive } from '../../base/random/hash.ts';
+import { type JobReport, joinTypes } from '../../base/field-types.ts';
+import { traitsOf } from '../../base/op.ts';
 import { type ColumnBlock, recordOf } from '../plan/block.ts';
 import { errorOfGap } from '../plan/gaps.ts';
 import { originsOf } from '../plan/inspect.ts';
 import { placeAt } from '../plan/places.ts';
-import { joinHints } from '../plan/rearrange.ts';
 import { type Address, type CallRun, type GatheredRun, groupOf, type Hints, type Task } from '../plan/run.ts';
 import type { Demand, Group, Stage } from '../plan/stage.ts';
 import { labelOf } from '../plan/tree.ts';
+import { CallContext, type CallSettings } from './context.ts';
+import { Copier } from './copier.ts';
+import { fillAbsent, reshaped, watchFields } from './hints.ts';
 import type { TaskMemory } from './memory.ts';
 
 /** How many asynchronous calls run at once: enough to hide a decoder's latency, few enough to bound memory. */
 const CONCURRENT_CALLS = 4;
+/** The turns of the microtask queue in which a result passes through the promises of a few operations. */
+const SETTLING_TURNS = 8;
+/** A batch with more samples than this that cannot be collated fails whole, as each costs another attempt. */
+const MOST_ODD_SAMPLES = 64;
 
 export const NO_DEMAND: Demand = { transient: false, narrow: () => false };
 
@@ -32,55 +36,15 @@ export class Failure {
 export interface Items {
   list(): unknown[];
   hints: Hints;
-  /** The same items by field, where they are stored so. */
-  block?: ColumnBlock;
+  /** Whether the items are known to share no memory, with each other or with anything that outlives the task. */
+  separate?: boolean;
 }
 
-class CallContext implements OpContext {
-  readonly allocate: OpContext['allocate'];
-  readonly narrow: boolean;
-  readonly #job: Job;
-  readonly #call: CallRun<Task>;
-  readonly #item: number;
-  #key = 0;
-  #drawn = 0;
-
-  constructor(job: Job, call: CallRun<Task>, item: number, allocate: OpContext['allocate'], narrow: boolean) {
-    this.#job = job;
-    this.#call = call;
-    this.#item = item;
-    this.allocate = allocate;
-    this.narrow = narrow;
-  }
-
-  // A field, so that it can be passed on without its object.
-  readonly random = (): number => {
-    if (this.#drawn === 0) {
-      const { key, positions, salts } = this.#call;
-      this.#job.varies = true;
-      this.#key = derive(derive(key, positions[this.#item]), salts?.[this.#item] ?? 0);
-    }
-    return draw(this.#key, this.#drawn++);
-  };
-
-  get partial(): boolean {
-    return this.#call.partial ?? false;
-  }
-
-  warn(message: string): void {
-    const { warnings } = this.#job.report;
-    if (!warnings.includes(message)) warnings.push(message);
-  }
-
-  get index(): number {
-    this.#job.varies = true;
-    return (this.#call.indices ?? this.#call.positions)[this.#item];
-  }
-
-  get epoch(): number {
-    this.#job.varies = true;
-    return this.#call.epoch;
-  }
+/** Items that may still be columns. Their rows are made only if a stage needs them. */
+interface Input {
+  block?: ColumnBlock;
+  hints: Hints;
+  rows(): Items | Promise<Items>;
 }
 
 export class Job {
@@ -95,116 +59,233 @@ export class Job {
   readonly measures: Record<string, number> = {};
   readonly #stageAt: (address: Address) => Stage;
   readonly #memory: TaskMemory;
+  readonly #copier: Copier;
 
   constructor(stageAt: (address: Address) => Stage, memory: TaskMemory) {
     this.#stageAt = stageAt;
     this.#memory = memory;
+    this.#copier = new Copier(memory);
   }
 
   async evaluate(task: Task, demand: Demand): Promise<Items> {
-    if (task.kind === 'values') return { list: () => task.values.map(failureOfGap), hints: task.hints };
-    if (task.kind === 'gathered') return this.#decode(task, demand);
-    if (task.kind === 'call') return this.#call(task, demand);
-    const lists: unknown[][] = [];
-    const hints: Hints[] = [];
-    for (const inner of task.runs) {
-      const items = await this.evaluate(inner, demand);
-      lists.push(items.list());
-      hints.push(items.hints);
-    }
-    return { list: () => Array.from(task.picks, (pick, i) => lists[pick][task.ranks[i]]), hints: joinHints(hints) };
+    return (await this.#input(task, demand)).rows();
   }
 
-  async #decode(task: GatheredRun, demand: Demand): Promise<Items> {
+  readonly #warn = (message: string): void => {
+    if (!this.report.warnings.includes(message)) this.report.warnings.push(message);
+  };
+
+  async #input(task: Task, demand: Demand): Promise<Input> {
+    if (task.kind === 'values') return inputOf(task.values.map(failureOfGap), task.hints);
+    if (task.kind === 'gathered') return this.#decode(task, demand);
+    if (task.kind === 'call') return this.#call(task, demand);
+    const parts: Items[] = [];
+    for (const inner of task.runs) parts.push(await this.evaluate(inner, demand));
+    const lists = parts.map((part) => part.list());
+    const merged = Array.from(task.picks, (pick, i) => lists[pick][task.ranks[i]]);
+    const separate = parts.every((part) => part.separate);
+    return inputOf(merged, joinTypes(parts.map((part) => part.hints)), separate);
+  }
+
+  async #decode(task: GatheredRun, demand: Demand): Promise<Input> {
     const stage = this.#stageAt(task.address);
     const { block, places } = task;
     const { decode, decodes, types } = stage.records ?? {};
-    const hints = joinHints(types ? [...new Set(places.files.map(({ meta }) => meta))].map((meta) => types(meta)) : []);
+    const declared = joinTypes(
+      types ? [...new Set(places.files.map(({ meta }) => meta))].map((meta) => types(meta)) : [],
+    );
     const stored: Hints = {};
     const buffers = block.kind === 'records' ? [block.bytes.buffer] : [];
-    for (const [name, column] of Object.entries(block.kind === 'columns' ? block.columns : {})) {
+    const columns = Object.entries(block.kind === 'columns' ? block.columns : {});
+    for (const [name, column] of columns) {
       if (Array.isArray(column)) continue;
       stored[name] = column.dtype;
       buffers.push(column.data.buffer);
     }
     for (const buffer of buffers) this.#memory.owned.add(buffer);
     if (demand.transient) this.finished.push(...buffers);
+    const hints = { ...stored, ...declared };
     if (!decode || (decodes && decodes !== block.kind)) {
       const list = (): unknown[] => Array.from({ length: task.count }, (_, row) => recordOf(block, row));
-      return { list, hints: { ...hints, ...stored }, block: block.kind === 'columns' ? block : undefined };
+      const separate = block.kind !== 'samples' && columns.every(([, column]) => !Array.isArray(column));
+      return { block: block.kind === 'columns' ? block : undefined, hints, rows: () => ({ list, hints, separate }) };
     }
-    const samples = await this.#apply(stage, task, (i) => {
+    const users = runsUsersCode(stage);
+    const keep = this.#copier.of(demand.transient);
+    const samples = await this.#apply(stage, task, users ? keep : undefined, (i) => {
       const [file, record] = placeAt(places, i);
       return decode(recordOf(block, i), { ...file, record });
     });
-    return { list: () => samples, hints: { ...stored, ...hints } };
+    return inputOf(samples, hints, users);
   }
 
-  async #call(task: CallRun<Task>, demand: Demand): Promise<Items> {
+  async #call(task: CallRun<Task>, demand: Demand): Promise<Input> {
     const stage = this.#stageAt(task.address);
-    const input = await this.evaluate(task.input, stage.demand?.(demand) ?? NO_DEMAND);
+    const input = await this.#input(task.input, stage.demand?.(demand) ?? NO_DEMAND);
     const { transient = false, narrow = false } = stage.allow?.(demand) ?? {};
-    const context = (i: number): OpContext =>
-      new CallContext(this, task, i, transient ? this.#memory.scratch : zeros, narrow);
-    let list: unknown[] | undefined;
-    const items = (): unknown[] => (list ??= input.list());
-    const values = await this.#apply(stage, task, (i) => {
-      if (!task.ends) return items()[i] instanceof Failure ? items()[i] : stage.each?.(items()[i] as never, context(i));
-      const group = this.#group(stage, task, i, input, items);
-      return group instanceof Failure ? group : stage.group?.(group, context(i));
-    });
-    return { list: () => values, hints: stage.hints?.(input.hints) ?? input.hints };
+    const settings: CallSettings = {
+      call: task,
+      allocate: transient ? this.#memory.scratch : this.#copier.allocate,
+      narrow,
+      varies: () => (this.varies = true),
+      warn: this.#warn,
+    };
+    if (task.ends) return this.#groups(stage, input, settings);
+    const rows = async (): Promise<Items> => this.#each(stage, await input.rows(), settings, demand);
+    // Columns are worth keeping only on their way into a batch.
+    const block = demand.transient && input.block && !task.partial && this.#columns(stage, input.block);
+    if (block) return { block, hints: stage.hints?.(input.hints) ?? input.hints, rows };
+    const items = await rows();
+    return { hints: items.hints, rows: () => items };
   }
 
-  #group(stage: Stage, task: CallRun<Task>, index: number, input: Items, items: () => unknown[]): Group | Failure {
-    const [start, end] = groupOf(task, index);
-    const collator = { allocate: this.#memory.result, hints: input.hints };
-    if (input.block && task.count === 1) {
-      return { ...collator, columns: input.block.columns, items, origin: (i) => originsOf(task.input, i)[0] };
+  #columns(stage: Stage, block: ColumnBlock): ColumnBlock | undefined {
+    const started = performance.now();
+    try {
+      const result = stage.columns?.(block);
+      if (result) this.#measure(stage, block.count, started);
+      return result;
+    } catch {
+      // Row by row, the failure finds its sample.
+      return undefined;
     }
-    const good: number[] = [];
-    const failures: Failure[] = [];
-    for (let i = start, all = items(); i < end; i++) {
-      if (all[i] instanceof Failure) failures.push(all[i] as Failure);
-      else good.push(i);
-    }
-    // A batch can do without a sample; a tuple cannot do without a member.
-    const fatal = good.length === 0 || !stage.batched ? failures.pop() : undefined;
-    this.dropped.push(...failures.map((failure) => failure.error));
-    return (
-      fatal ?? {
-        ...collator,
-        items: () => good.map((i) => items()[i]),
-        origin: (i) => originsOf(task.input, good[i])[0],
-      }
+  }
+
+  async #each(stage: Stage, input: Items, settings: CallSettings, demand: Demand): Promise<Items> {
+    const { kind, field } = stage;
+    const users = runsUsersCode(stage);
+    const given = input.list();
+    const items = users && !input.separate ? this.#copies(given, field) : given;
+    const maps = kind === 'map';
+    if (maps && (!users || field !== undefined)) fillAbsent(items, input.hints);
+    const good = (list: unknown[]): unknown[] => list.filter((_, i) => !(items[i] instanceof Failure));
+    const hintsAfter = maps && users && watchFields(good(items), input.hints, field);
+    const keep = users && kind !== 'filter' ? this.#copier.of(demand.transient, field) : undefined;
+    const values = await this.#apply(stage, settings.call, keep, (i) =>
+      items[i] instanceof Failure ? items[i] : stage.each?.(items[i] as never, new CallContext(settings, i)),
     );
+    const made = stage.hints?.(input.hints) ?? input.hints;
+    const hints = hintsAfter ? hintsAfter(good(values)) : kind === 'filter' ? made : reshaped(made);
+    // A built-in operation may put one value in two fields, or in every sample.
+    const separate = field === undefined ? users : input.separate && users;
+    return { list: () => values, hints, separate };
   }
 
-  /** `make` for each item of `task`, with what it throws turned into that item's failure. */
-  async #apply(stage: Stage, task: Task, make: (item: number) => unknown): Promise<unknown[]> {
+  async #groups(stage: Stage, input: Input, settings: CallSettings): Promise<Input> {
+    const { call: task } = settings;
+    const users = runsUsersCode(stage);
+    const { hints } = input;
+    this.report.types[task.address] ??= { used: {}, guessed: [] };
+    const report = this.report.types[task.address];
+    const collator = {
+      allocate: this.#memory.result,
+      hints,
+      settled: task.types,
+      report,
+      partial: task.partial,
+      warn: this.#warn,
+    };
+    const after = reshaped(stage.hints?.(hints) ?? hints);
+    const origin = (index: number): ReturnType<NonNullable<Group['origin']>> => originsOf(task.input, index)[0];
+
+    if (input.block && task.count === 1 && stage.kind === 'batch' && !users) {
+      const group = { ...collator, columns: input.block.columns, items: () => [], origin };
+      const made = await this.#apply(stage, task, undefined, () => stage.group?.(group, new CallContext(settings, 0)));
+      // Otherwise row by row, where the sample at fault can be left out.
+      if (!(made[0] instanceof Failure)) return inputOf(made, after);
+    }
+    const rows = await input.rows();
+    const items = users && !rows.separate ? this.#copies(rows.list()) : rows.list();
+    if (stage.kind === 'batch' && !users) fillAbsent(items, hints);
+    const values = await this.#apply(stage, task, users ? this.#copier.of(false) : undefined, (index) => {
+      const [start, end] = groupOf(task, index);
+      const good: number[] = [];
+      const failures: Failure[] = [];
+      for (let i = start; i < end; i++) {
+        if (items[i] instanceof Failure) failures.push(items[i] as Failure);
+        else good.push(i);
+      }
+      const group = { ...collator, items: () => good.map((i) => items[i]), origin: (i: number) => origin(good[i]) };
+      try {
+        // A batch can do without a sample; a tuple cannot do without a member.
+        for (let odd = 0; good.length > 0 && (stage.batched || failures.length === 0); odd++) {
+          try {
+            return stage.group?.(group, new CallContext(settings, index));
+          } catch (error) {
+            const culprit = stage.batched && odd < MOST_ODD_SAMPLES ? culpritOf(error) : undefined;
+            if (culprit === undefined) throw error;
+            failures.push(new Failure(failureOf(stage, task.input, good[culprit], error)));
+            good.splice(culprit, 1);
+          }
+        }
+        return failures.pop();
+      } finally {
+        this.dropped.push(...failures.map((failure) => failure.error));
+      }
+    });
+    return inputOf(values, after, users);
+  }
+
+  #copies(items: unknown[], field?: string): unknown[] {
+    const copy = this.#copier.of(false, field);
+    return items.map((item) => (item instanceof Failure ? item : copy(item)));
+  }
+
+  /** `make` for each item of `task`, and `keep` at once on its result. What they throw is that item's failure. */
+  async #apply(
+    stage: Stage,
+    task: Task,
+    keep: ((value: unknown) => unknown) | undefined,
+    make: (item: number) => unknown,
+  ): Promise<unknown[]> {
     const started = performance.now();
     const results = new Array<unknown>(task.count);
-    let next = 0;
-    const work = async (): Promise<void> => {
-      while (next < task.count) {
-        const item = next++;
-        try {
-          const result = make(item);
-          results[item] = result instanceof Promise ? await result : result;
-        } catch (error) {
-          results[item] = new Failure(failureOf(stage, task, item, error));
-        }
-      }
+    const open = new Set<Promise<unknown>>();
+    const settle = (item: number, result: unknown): void => {
+      results[item] = keep && !(result instanceof Failure) ? keep(result) : result;
     };
-    await Promise.all(Array.from({ length: Math.min(CONCURRENT_CALLS, task.count) }, work));
+    const fail = (item: number, error: unknown): void => {
+      results[item] = new Failure(failureOf(stage, task, item, error));
+    };
+    for (let item = 0; item < task.count; item++) {
+      let made: unknown;
+      try {
+        made = make(item);
+        if (!(made instanceof Promise)) settle(item, made);
+      } catch (error) {
+        fail(item, error);
+      }
+      if (!(made instanceof Promise)) continue;
+      const call: Promise<unknown> = made
+        .then((result) => settle(item, result))
+        .catch((error) => fail(item, error))
+        .then(() => open.delete(call));
+      open.add(call);
+      // An async function that waits for nothing has its result copied before it is called again.
+      for (let turn = 0; keep && turn < SETTLING_TURNS && !(item in results); turn++) await undefined;
+      if (open.size >= CONCURRENT_CALLS) await Promise.race(open);
+    }
+    await Promise.all(open);
+    this.#measure(stage, task.count, started);
+    return results;
+  }
+
+  #measure(stage: Stage, count: number, started: number): void {
     const label = labelOf(stage);
     const add = (name: string, amount: number): void => {
       this.measures[name] = (this.measures[name] ?? 0) + amount;
     };
     add(`ms:${label}`, performance.now() - started);
-    add(`items:${label}`, task.count);
-    return results;
+    add(`items:${label}`, count);
   }
+}
+
+function inputOf(values: unknown[], hints: Hints, separate = false): Input {
+  return { hints, rows: () => ({ list: () => values, hints, separate }) };
+}
+
+function runsUsersCode({ functions = [] }: Stage): boolean {
+  return !functions.every(traitsOf);
 }
 
 function failureOfGap(value: unknown): unknown {

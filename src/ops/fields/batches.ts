@@ -2,8 +2,9 @@
 
 import { checkChoice, checkInteger, checkOptions, optionError, show } from '../../base/check.ts';
 import { collate } from '../../base/collate/collate.ts';
-import { batchSize, isTuple, splitBatch } from '../../base/collate/split.ts';
+import { batchSize, splitBatch } from '../../base/collate/split.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { isTuple, joinName } from '../../base/fields.ts';
 import { isNDArray } from '../../base/ndarray.ts';
 import { isRagged, isRecord, isSparse, type Sample, setField } from '../../base/values.ts';
 import { isBatched } from '../../engine/plan/tree.ts';
@@ -15,7 +16,7 @@ import { isEntry } from './vocabulary.ts';
 type Key = number | bigint | string | boolean;
 
 /** The same batch with its rows in another order. Types, labels and fields without rows stay as they are. */
-function reorder(value: unknown, order: number[], mayBeTuple: boolean): unknown {
+function reorder(value: unknown, order: number[], path = ''): unknown {
   if (isNDArray(value) || isRagged(value) || isSparse(value)) {
     if (order.length < 2 || batchSize(value) === undefined) return value;
     const rows = splitBatch(value);
@@ -25,13 +26,13 @@ function reorder(value: unknown, order: number[], mayBeTuple: boolean): unknown 
   }
   if (isRecord(value)) {
     const record = {};
-    for (const name of Object.keys(value)) setField(record, name, reorder(value[name], order, false));
+    for (const name of Object.keys(value)) setField(record, name, reorder(value[name], order, joinName(path, name)));
     return record;
   }
   if (!Array.isArray(value) && batchSize(value) === undefined) return value;
   const list = value as unknown[];
-  return mayBeTuple && Array.isArray(list) && isTuple(list)
-    ? list.map((part) => reorder(part, order, true))
+  return isTuple(value, path, 'batch')
+    ? list.map((part, at) => reorder(part, order, joinName(path, at)))
     : list.map((_, row) => list[order[row]]);
 }
 
@@ -72,7 +73,7 @@ export function sortBatch(
             (splitBatch(batch) as Sample[]).map((sample) => keyOf(sample)),
             reverse,
           );
-          return { batch: reorder(batch, order, true), order };
+          return { batch: reorder(batch, order), order };
         },
         async round({ take }) {
           const item = await take();

@@ -3,8 +3,9 @@
 import { checkChoice, checkInteger, checkOptions, show } from '../../base/check.ts';
 import { batchSize } from '../../base/collate/split.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { findField } from '../../base/fields.ts';
 import { isBig, isNDArray } from '../../base/ndarray.ts';
-import { builtin } from '../../base/op.ts';
+import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { isRagged } from '../../base/values.ts';
 import { checkNames, fieldOf } from './record.ts';
 
@@ -35,26 +36,31 @@ export function checkBatch(parts: BatchParts): <T>(batch: T) => T {
   if (training && labels.length === 0) {
     throw new ShardfeedError('option', 'checkBatch: a training batch needs labels. Name them, or set training: false.');
   }
-  return builtin({ name: 'checkBatch', settings: { ids, dense, labels, size, maxSize } }, (batch) => {
-    let expected = size;
-    for (const field of [...ids, ...dense, ...labels]) {
-      const value = fieldOf('checkBatch', batch, field);
-      const problem = (text: string): ShardfeedError =>
-        new ShardfeedError('sample', `Field "${field}" ${text}`, { field });
-      const array = ids.includes(field) && isRagged(value) ? value.values : value;
-      if (!isNDArray(array) || array.shape.length === 0) {
-        throw problem(`is ${show(value)}, not an array with rows. Put checkBatch after batch().`);
+  return builtin(
+    { name: 'checkBatch', settings: { ids, dense, labels, size, maxSize } },
+    (batch, ctx: OpContext = NO_CONTEXT) => {
+      let expected = size;
+      for (const field of [...ids, ...dense, ...labels]) {
+        if (ctx.partial && findField(batch, field) === undefined) continue;
+        const value = fieldOf('checkBatch', batch, field);
+        const problem = (text: string): ShardfeedError =>
+          new ShardfeedError('sample', `Field "${field}" ${text}`, { field });
+        const array = ids.includes(field) && isRagged(value) ? value.values : value;
+        if (!isNDArray(array) || array.shape.length === 0) {
+          throw problem(`is ${show(value)}, not an array with rows. Put checkBatch after batch().`);
+        }
+        if (ids.includes(field) && !(isBig(array.dtype) && array.shape.length === 1)) {
+          throw problem(
+            `is ${array.dtype} of shape ${show(array.shape)}, not 64-bit ids. Cast it to uint64, or hash it.`,
+          );
+        }
+        const rows = batchSize(value) as number;
+        expected ??= rows;
+        if (rows !== expected)
+          throw problem(`has ${rows} rows in a batch of ${expected}. Give it one for each sample.`);
+        if (rows > maxSize) throw problem(`has ${rows} rows, over the most of ${maxSize}. Make smaller batches.`);
       }
-      if (ids.includes(field) && !(isBig(array.dtype) && array.shape.length === 1)) {
-        throw problem(
-          `is ${array.dtype} of shape ${show(array.shape)}, not 64-bit ids. Cast it to uint64, or hash it.`,
-        );
-      }
-      const rows = batchSize(value) as number;
-      expected ??= rows;
-      if (rows !== expected) throw problem(`has ${rows} rows in a batch of ${expected}. Give it one for each sample.`);
-      if (rows > maxSize) throw problem(`has ${rows} rows, over the most of ${maxSize}. Make smaller batches.`);
-    }
-    return batch;
-  });
+      return batch;
+    },
+  );
 }

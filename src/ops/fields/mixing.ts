@@ -1,8 +1,9 @@
 // Mixup and cutmix: each sample of a batch is blended with the one before it, and so are their labels.
 import { checkChoice, checkInteger, checkNumber, checkOptions, show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { withField } from '../../base/fields.ts';
 import { copyInto, isFloat, type NDArray, sizeOf, zeros } from '../../base/ndarray.ts';
-import { builtin, type Context } from '../../base/op.ts';
+import { builtin, type Context, type OpContext } from '../../base/op.ts';
 import { below } from '../../base/random/draws.ts';
 import { checkAxes } from './axes.ts';
 import { beta } from './beta.ts';
@@ -28,7 +29,7 @@ export interface CutmixOptions<Input extends string = string, Label extends stri
   channels?: 'first' | 'last';
 }
 
-type Mixer<K extends string, Gives> = <T extends Holding<K>>(batch: T & Needs<T, K>, ctx: Context) => With<T, Gives>;
+type Mixer<K extends string, Gives> = <T extends Holding<K>>(batch: T & Needs<T, K>, ctx?: Context) => With<T, Gives>;
 
 /** Mixes the inputs to about the share that was drawn, and says what share it came to. */
 type Blend = (input: NDArray, share: number, random: () => number) => [mixed: NDArray, share: number];
@@ -76,7 +77,8 @@ function mixer(name: string, options: CutmixOptions, blend: Blend): never {
   const alpha = checkNumber(`${name}: alpha`, options.alpha ?? 1, 1e-6, 1e6);
   const probability = checkNumber(`${name}: probability`, options.probability ?? 1, 0, 1);
   const settings = { input, label, classes, alpha, probability, channels: options.channels };
-  return builtin({ name, settings, random: true }, (batch: object, ctx: Context) => {
+  return builtin({ name, settings, random: true }, (batch: object, ctx: OpContext) => {
+    if (ctx.partial) return batch;
     const random = (): number => ctx.random();
     const inputs = inField(input, () => toArray(name, fieldOf(name, batch, input)));
     const labels = inField(label, () =>
@@ -84,7 +86,7 @@ function mixer(name: string, options: CutmixOptions, blend: Blend): never {
     );
     const drawn = random() < probability ? beta(random, alpha) : 1;
     const [mixed, share] = inField(input, () => blend(inputs, drawn, random));
-    return { ...batch, [input]: { ...inputs, ...mixed }, [label]: blendRows(labels, share) };
+    return withField(withField(batch, input, { ...inputs, ...mixed }), label, blendRows(labels, share));
   }) as never;
 }
 

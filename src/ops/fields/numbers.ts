@@ -3,6 +3,7 @@
 
 import { checkChoice, checkInteger, checkNumber, checkOptions, show } from '../../base/check.ts';
 import { elementOf, fits, type Scalar } from '../../base/collate/numbers.ts';
+import { isPlainNumbers } from '../../base/columns.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import {
   bytesOf,
@@ -49,8 +50,8 @@ export function cast<D extends DType>(
     }
     return result;
   };
-  return builtin({ name: 'cast', settings: { dtype, lossy } }, (value) => {
-    const typed = typeof value === 'object' && !Array.isArray(value);
+  return builtin({ name: 'cast', settings: { dtype, lossy }, elementwise: true }, (value) => {
+    const typed = typeof value === 'object' && !Array.isArray(value) && !isPlainNumbers(value);
     return mapElements('cast', value, (array) => convert(array, typed)) as never;
   });
 }
@@ -77,7 +78,10 @@ export function castFloats(dtype: 'float32' | 'float64' = 'float32'): <T>(value:
     for (const name of Object.keys(value)) setField(record, name, convert(value[name]));
     return record;
   };
-  return builtin({ name: 'castFloats', settings: dtype }, (value) => convert(value) as never);
+  return builtin(
+    { name: 'castFloats', settings: dtype, fieldType: (type) => type },
+    (value) => convert(value) as never,
+  );
 }
 
 /** Gives `x * factor + shift` for each element, as float32, or as float64 for a float64 array. */
@@ -87,7 +91,7 @@ export function scale(
 ): <T extends Numbers | Ragged | Sparse>(value: T) => Elements<T, 'float32' | 'float64'> {
   checkNumber('The factor of scale', factor);
   checkNumber('The shift of scale', shift);
-  return builtin({ name: 'scale', settings: [factor, shift] }, (value) => {
+  return builtin({ name: 'scale', settings: [factor, shift], elementwise: true }, (value) => {
     if (shift !== 0 && (value as Sparse | null)?.kind === 'sparse') {
       throw new ShardfeedError('sample', 'scale cannot shift the zeros of a sparse array. Make it dense first.');
     }

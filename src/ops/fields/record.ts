@@ -1,6 +1,8 @@
 // Reading the fields that an operation names, with errors that say which field and what to do.
 import { optionError, show } from '../../base/check.ts';
 import { messageOf, placeOf, ShardfeedError } from '../../base/errors.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
+import { fieldsBeside, findField } from '../../base/fields.ts';
 import { isRecord } from '../../base/values.ts';
 
 export type Fields = Record<string, unknown>;
@@ -35,21 +37,30 @@ export function recordOf(stage: string, value: unknown): Fields {
   throw new ShardfeedError('sample', `${stage} needs a record of fields, but got ${show(value)}. Make one in a map.`);
 }
 
-export function missingField(record: Fields, field: string): ShardfeedError {
-  const message =
-    `Field "${field}" is missing; the fields are: ${Object.keys(record).slice(0, 50).join(', ')}. ` +
-    'Correct the name, or give every sample the field.';
-  return new ShardfeedError('sample', message, { field });
+/** The field `name` of a record, which must be there. */
+export function fieldOf(stage: string, value: unknown, name: string): unknown {
+  const found = findField(recordOf(stage, value), name);
+  if (found === undefined) throw missingField(value, name);
+  return found;
 }
 
-/** The field `name`, which must be there. A name with dots may lead into nested records. */
-export function fieldOf(stage: string, value: unknown, name: string): unknown {
-  const record = recordOf(stage, value);
-  const own = (from: unknown, key: string): unknown =>
-    isRecord(from) && Object.hasOwn(from, key) ? from[key] : undefined;
-  const found = Object.hasOwn(record, name) ? record[name] : name.split('.').reduce(own, record);
-  if (found === undefined) throw missingField(record, name);
-  return found;
+export function missingField(record: unknown, field: string): ShardfeedError {
+  const cure = 'Correct the name, or give every sample the field.';
+  return new ShardfeedError(
+    'sample',
+    `Field "${field}" is missing; the fields are: ${fieldsBeside(record, field)}. ${cure}`,
+    { field },
+  );
+}
+
+/** The types of the fields for which `rename` gives a name, under that name. */
+export function moveTypes(types: FieldTypes, rename: (name: string) => string | undefined): FieldTypes {
+  return Object.fromEntries(
+    Object.entries(types).flatMap(([name, type]) => {
+      const moved = name === '' ? name : rename(name);
+      return moved === undefined ? [] : [[moved, type]];
+    }),
+  );
 }
 
 /** Does `work`, and names `field` in what it throws. */

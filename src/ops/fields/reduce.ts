@@ -3,15 +3,9 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions, show } from '../../base/check.ts';
 import { batchSize } from '../../base/collate/split.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import {
-  copyInto,
-  dtypeOf,
-  isNDArray,
-  isTypedArray,
-  type NDArray,
-  type TypedArray,
-  zeros,
-} from '../../base/ndarray.ts';
+import { isTuple } from '../../base/fields.ts';
+import { copyInto, isNDArray, type NDArray, type TypedArray, zeros } from '../../base/ndarray.ts';
+import { isTensor, tensorValues } from '../../base/tensor-like.ts';
 import { isRecord, setField } from '../../base/values.ts';
 import { batchInfo } from '../../loader/batches.ts';
 import { toArray } from './elements.ts';
@@ -28,14 +22,7 @@ export interface MeanOptions extends ReduceOptions {
   sums?: boolean;
 }
 
-/** A TensorFlow.js tensor, as far as it is needed here. */
-interface Tensor {
-  shape: number[];
-  dtype: string;
-  data(): Promise<TypedArray>;
-  dispose(): void;
-}
-
+type Tensor = { shape: number[]; data(): Promise<unknown>; dispose(): void };
 type Leaf = Tensor | NDArray | TypedArray;
 type Plain = number | bigint | boolean | readonly Plain[];
 type Joined<R> = R extends readonly string[]
@@ -49,14 +36,10 @@ type Mean<R> = R extends number
     ? number | NDArray<'float64'>
     : { [K in keyof R]: Mean<R[K]> };
 
-const isTensor = (value: unknown): value is Tensor => typeof (value as Tensor | null)?.data === 'function';
-
 async function onHost(value: unknown, tensors: Set<Tensor>): Promise<unknown> {
   if (isTensor(value)) {
     tensors.add(value);
-    const data = await value.data();
-    if (Array.isArray(data)) return data;
-    return { dtype: value.dtype === 'bool' ? 'bool' : dtypeOf(data), shape: value.shape, data };
+    return tensorValues(value, await value.data());
   }
   if (Array.isArray(value) && value.some((part) => typeof part === 'object')) {
     return Promise.all(value.map((part) => onHost(part, tensors)));
@@ -107,18 +90,18 @@ function sizeOfBatch(batch: unknown): number {
 /** Calls `leaf` on the values that lie at one place in all of `results`, and gives their common structure. */
 function combine(
   results: unknown[],
-  isTuple: (list: unknown[]) => boolean,
+  hasParts: (list: unknown[]) => boolean,
   leaf: (values: unknown[], refuse: (problem: string) => ShardfeedError) => unknown,
   path = 'result',
 ): unknown {
   const [first] = results;
   const refuse = (problem: string): ShardfeedError => new ShardfeedError('sample', `The function's ${path} ${problem}`);
   if (results.includes(undefined)) throw refuse('is missing. Return the same parts for every batch.');
-  if (Array.isArray(first) ? !isTuple(first) : !isRecord(first) || isNDArray(first)) return leaf(results, refuse);
+  if (Array.isArray(first) ? !hasParts(first) : !isRecord(first) || isNDArray(first)) return leaf(results, refuse);
   const combined = {};
   for (const key of new Set(results.flatMap((result) => Object.keys(result as object)))) {
     const parts = results.map((result) => (result as Record<string, unknown>)[key]);
-    setField(combined, key, combine(parts, isTuple, leaf, `${path}.${key}`));
+    setField(combined, key, combine(parts, hasParts, leaf, `${path}.${key}`));
   }
   return Array.isArray(first) ? Object.values(combined) : combined;
 }
@@ -137,8 +120,8 @@ export async function mapConcat<B, R>(
   // A copy, as the function may fill the same array each time.
   await eachResult('mapConcat', batches, fn, options, (result) => results.push(structuredClone(result)));
   // A list of plain lists is rows, as `arraySync` gives them.
-  const isTuple = (list: unknown[]): boolean => list.some((part) => isRecord(part) || isTypedArray(part));
-  return combine(results, isTuple, (values, refuse) => {
+  const hasParts = (list: unknown[]): boolean => isTuple(list, '', 'batch');
+  return combine(results, hasParts, (values, refuse) => {
     const flat = values.every(Array.isArray) ? values.flat() : undefined;
     if (flat?.some((item) => typeof item === 'string')) return flat;
     const arrays = (flat ? [flat] : values).map((value) => toArray('mapConcat', value));

@@ -2,8 +2,10 @@
 
 import { checkOptions, optionError, show } from '../../base/check.ts';
 import { ragged, stackSparse } from '../../base/collate/arrays.ts';
-import { type Field, isScalar, toArrays, typeOfScalars } from '../../base/collate/field.ts';
-import { elementOf } from '../../base/collate/numbers.ts';
+import { fieldAt } from '../../base/collate/collate.ts';
+import { checkFit, type Field } from '../../base/collate/field.ts';
+import { elementOf, isScalar } from '../../base/collate/numbers.ts';
+import { toArrays } from '../../base/collate/read.ts';
 import { weigh } from '../../base/compact.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { copyInto, isNDArray, type NDArray, sizeOf, zeros } from '../../base/ndarray.ts';
@@ -85,8 +87,8 @@ export function layOut(rows: Piece[][], length: number, fields: readonly string[
     return row.map((_, at) => ({ row: number, step: starts[at] }));
   });
   const arrayOf = (path: string, at: number): NDArray | Sparse => {
-    const hint = group.hints && Object.hasOwn(group.hints, path) ? group.hints[path] : undefined;
-    const field: Field = { path, hint, origin: (index) => pieces[index].origin };
+    const { hints, settled, report } = group;
+    const field: Field = fieldAt(path, {}, { hints, settled, report, origin: (index) => pieces[index].origin });
     const values = pieces.map(({ strands, length }) =>
       isSingle(strands[at]) ? repeated(strands[at], length) : strands[at],
     );
@@ -99,9 +101,9 @@ export function layOut(rows: Piece[][], length: number, fields: readonly string[
       }
       return { ...sparse, shape: [rows.length, length, ...sparse.shape.slice(2)] };
     }
-    const { values: flat, offsets } = ragged(field, toArrays(field, values));
+    const { values: flat, offsets } = ragged(field, toArrays(field, values, { sequences: true }));
     const filler = (typeof fill === 'object' ? (Object.hasOwn(fill, path) ? fill[path] : 0) : fill) as number;
-    typeOfScalars({ ...field, declared: flat.dtype }, [filler], () => 0);
+    checkFit(field, flat.dtype, [filler], () => 0);
     const array = (group.allocate ?? zeros)(flat.dtype, [rows.length, length, ...flat.shape.slice(1)]);
     array.data.fill(elementOf(filler, flat.dtype) as never);
     const width = sizeOf(flat.shape.slice(1));

@@ -35,7 +35,9 @@ function idsIn(stage: string, vocabulary: Vocabulary, value: unknown): NDArray<'
 /** The id of each category in a vocabulary. */
 export function lookup(vocabulary: Vocabulary): (value: Categories) => NDArray<'int32'> {
   checkVocabulary('lookup', vocabulary);
-  return builtin({ name: 'lookup', settings: vocabulary.signature }, (value) => idsIn('lookup', vocabulary, value));
+  return builtin({ name: 'lookup', settings: vocabulary.signature, elementwise: true }, (value) =>
+    idsIn('lookup', vocabulary, value),
+  );
 }
 
 /** Adds a last axis with a 1 for each value: a category of a vocabulary, or an id below a number of classes. */
@@ -43,19 +45,25 @@ export function oneHot(classes: Vocabulary | number): (value: Categories) => NDA
   if (typeof classes === 'number') checkInteger('The classes of oneHot', classes, 1, 2 ** 24);
   else checkVocabulary('oneHot', classes);
   const size = typeof classes === 'number' ? classes : classes.size;
-  return builtin({ name: 'oneHot', settings: typeof classes === 'number' ? size : classes.signature }, (value) => {
-    const { shape, data } = typeof classes === 'number' ? toArray('oneHot', value) : idsIn('oneHot', classes, value);
-    const rows = zeros('float32', [...shape, size]);
-    for (let i = 0; i < data.length; i++) {
-      const id = Number(data[i]);
-      if (!(Number.isInteger(id) && id >= 0 && id < size)) {
-        const cure = Number.isNaN(id) ? 'Put fillMissing() before it' : 'Give it more classes, or a vocabulary';
-        throw new ShardfeedError('sample', `oneHot got ${data[i]}, but its classes go from 0 to ${size - 1}. ${cure}.`);
+  return builtin(
+    { name: 'oneHot', settings: typeof classes === 'number' ? size : classes.signature, elementwise: true },
+    (value) => {
+      const { shape, data } = typeof classes === 'number' ? toArray('oneHot', value) : idsIn('oneHot', classes, value);
+      const rows = zeros('float32', [...shape, size]);
+      for (let i = 0; i < data.length; i++) {
+        const id = Number(data[i]);
+        if (!(Number.isInteger(id) && id >= 0 && id < size)) {
+          const cure = Number.isNaN(id) ? 'Put fillMissing() before it' : 'Give it more classes, or a vocabulary';
+          throw new ShardfeedError(
+            'sample',
+            `oneHot got ${data[i]}, but its classes go from 0 to ${size - 1}. ${cure}.`,
+          );
+        }
+        rows.data[i * size + id] = 1;
       }
-      rows.data[i * size + id] = 1;
-    }
-    return rows;
-  });
+      return rows;
+    },
+  );
 }
 
 /** The inverse of `oneHot`, for dense or sparse rows: where on the last axis each row has its one entry. */
@@ -103,14 +111,14 @@ function hasher(name: string, options: HashOptions): (value: unknown) => NDArray
 
 /** A 64-bit id for each category, from its text. A missing value has the id of the empty text. */
 export function hashId(options: HashOptions = {}): (value: Categories) => NDArray<'uint64'> {
-  return builtin({ name: 'hashId', settings: options?.prefix }, hasher('hashId', options));
+  return builtin({ name: 'hashId', settings: options?.prefix, elementwise: true }, hasher('hashId', options));
 }
 
 /** One of `buckets` numbers for each category: its `hashId` modulo `buckets`. */
 export function hashBucket(buckets: number, options: HashOptions = {}): (value: Categories) => NDArray<'int32'> {
   const modulus = BigInt(checkInteger('The buckets of hashBucket', buckets, 1, 2 ** 31));
   const hash = hasher('hashBucket', options);
-  return builtin({ name: 'hashBucket', settings: [buckets, options.prefix ?? ''] }, (value) => {
+  return builtin({ name: 'hashBucket', settings: [buckets, options.prefix ?? ''], elementwise: true }, (value) => {
     const { shape, data } = hash(value);
     return { dtype: 'int32', shape, data: Int32Array.from(data, (id) => Number(id % modulus)) };
   });

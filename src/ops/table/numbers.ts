@@ -1,6 +1,9 @@
 // Operations on number columns: missing values, standardising, and bins.
 import { checkNumber, optionError, show } from '../../base/check.ts';
+import { nextType } from '../../base/collate/field.ts';
+import { fits, inferType } from '../../base/collate/numbers.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { type FieldType, numberField } from '../../base/field-types.ts';
 import { isFloat, isNDArray, isTypedArray, type NDArray } from '../../base/ndarray.ts';
 import { builtin } from '../../base/op.ts';
 import { isSparse } from '../../base/values.ts';
@@ -28,7 +31,13 @@ export function fillMissing<V extends number | bigint | string | boolean>(
     const filled = (data as Float64Array).map((x) => (Number.isNaN(x) ? (value as number) : x));
     return isNDArray(cell) ? { ...cell, data: filled } : filled;
   };
-  return builtin({ name: 'fillMissing', settings: [typeof value, String(value)] }, fill as never);
+  const fieldType = (type: FieldType): FieldType => {
+    const { dtype, shape } = numberField(type) ?? {};
+    if (!dtype || typeof value === 'string') return type;
+    return { dtype: fits(value, dtype) ? dtype : nextType(dtype, inferType([value]) ?? dtype), shape };
+  };
+  const settings = [typeof value, String(value)];
+  return builtin({ name: 'fillMissing', settings, elementwise: true, fieldType }, fill as never);
 }
 
 /** One mean and standard deviation for all elements, or one for each place on the last axis. */
@@ -39,16 +48,31 @@ export interface Moments {
 
 /** Gives `(x - mean) / std` as floats. A missing value becomes NaN, and a constant column zeros. */
 export function standardize(moments: Moments): (value: Numbers) => NDArray<'float32' | 'float64'> {
-  const means = [moments?.mean].flat().map((mean) => checkNumber('standardize: mean', mean));
-  const stds = [moments.std].flat().map((std) => checkNumber('standardize: std', std, 0) || 1);
+  return rescale('standardize', moments, (x, mean, std) => (x - mean) / std);
+}
+
+/** Undoes `standardize` with the same moments, as for a prediction: gives `x * std + mean`. It also takes a tensor. */
+export function unstandardize(
+  moments: Moments,
+): (value: Numbers | { dataSync(): unknown }) => NDArray<'float32' | 'float64'> {
+  return rescale('unstandardize', moments, (x, mean, std) => x * std + mean);
+}
+
+function rescale(
+  name: string,
+  moments: Moments,
+  compute: (x: number, mean: number, std: number) => number,
+): (value: unknown) => NDArray<'float32' | 'float64'> {
+  const means = [moments?.mean].flat().map((mean) => checkNumber(`${name}: mean`, mean));
+  const stds = [moments.std].flat().map((std) => checkNumber(`${name}: std`, std, 0) || 1);
   const width = means.length;
   if (stds.length !== width || width === 0)
-    throw optionError('standardize: std', `${width || 'some'} numbers`, moments.std);
-  return builtin({ name: 'standardize', settings: [means, stds] }, (value) => {
-    if (isSparse(value)) throw new ShardfeedError('sample', 'standardize cannot shift the zeros of a sparse array.');
-    const result = mapFloats('standardize', value, (x, at) => (x - means[at % width]) / stds[at % width]) as NDArray;
+    throw optionError(`${name}: std`, `${width || 'some'} numbers`, moments.std);
+  return builtin({ name, settings: [means, stds], elementwise: width === 1 }, (value) => {
+    if (isSparse(value)) throw new ShardfeedError('sample', `${name} cannot shift the zeros of a sparse array.`);
+    const result = mapFloats(name, value, (x, at) => compute(x, means[at % width], stds[at % width])) as NDArray;
     if (width > 1 && isNDArray(result) && result.shape.at(-1) !== width) {
-      const message = `standardize has ${width} means, but got the shape ${show(result.shape)}. Summarize this field.`;
+      const message = `${name} has ${width} means, but got the shape ${show(result.shape)}. Summarize this field.`;
       throw new ShardfeedError('sample', message);
     }
     return result as never;
@@ -66,7 +90,7 @@ export function bin(edges: readonly number[]): (value: Numbers) => NDArray<'int3
     return edges.findLastIndex((edge) => edge <= x) + 1;
   };
   return builtin(
-    { name: 'bin', settings: [...edges] },
+    { name: 'bin', settings: [...edges], elementwise: true },
     (value) =>
       mapElements('bin', value, ({ data }) => ({
         dtype: 'int32',

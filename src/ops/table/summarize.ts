@@ -140,6 +140,7 @@ export function summarize<
     return new Dataset(
       regroup<Tally>(stageOf(tallies), {
         name: 'summarize',
+        drains: true,
         settings,
         takesBatches: true,
         prepare: (tally) => tally as Tally,

@@ -1,8 +1,9 @@
 // Data in memory as a source: one chunk that is always at hand.
 
 import { optionError } from '../../base/check.ts';
-import { inferType, type Scalar } from '../../base/collate/numbers.ts';
+import { typesOfSamples } from '../../base/collate/infer.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { joinTypes } from '../../base/field-types.ts';
 import { dtypeOf, isNDArray, isTypedArray, type NDArray, sizeOf, type TypedArray } from '../../base/ndarray.ts';
 import { hashValue } from '../../base/random/hash-value.ts';
 import { isRecord, setField } from '../../base/values.ts';
@@ -43,7 +44,7 @@ export function arraysStage(data: Record<string, ArrayField> | readonly unknown[
     else if (isNDArray(field) || Array.isArray(field)) setField(columns, name, field);
     else lazy.push([name, field as LazyArray]);
   }
-  const source = memorySource({ kind: 'columns', count, columns }, count, () => typesOfLists(Object.entries(columns)));
+  const source = memorySource({ kind: 'columns', count, columns }, count, () => typesOfLists(columns));
   const decode: Source['decode'] = (row, { record }) => {
     const values = fields.map(([name, field]) =>
       Object.hasOwn(row, name) ? row[name] : (field as LazyArray).get(record),
@@ -83,20 +84,8 @@ function memorySource(block: Block, count: number, types: () => Hints): Source {
   };
 }
 
-/** A type that holds the whole list, so that a batch of whole numbers does not differ from the next. */
-function typesOfLists(lists: [string, unknown][]): Hints {
-  const hints: Hints = {};
-  for (const [name, list] of lists) {
-    const values: unknown[] = Array.isArray(list) ? list.flat(8) : [];
-    const numbers = values.filter((value) => typeof value === 'number' || typeof value === 'bigint');
-    const dtype = numbers.length > 0 && inferType((values.includes(null) ? [...numbers, null] : numbers) as Scalar[]);
-    if (dtype) setField(hints, name, dtype);
-  }
-  return hints;
-}
-
-function typesOfSamples(samples: readonly unknown[]): Hints {
-  if (!isRecord(samples[0])) return typesOfLists([['', samples]]);
-  const records = samples as Record<string, unknown>[];
-  return typesOfLists(Object.keys(samples[0]).map((name) => [name, records.map((sample) => sample?.[name])]));
+/** Types that hold each whole list, so that a batch of whole numbers does not differ from the next. */
+function typesOfLists(columns: Record<string, Column>): Hints {
+  const lists = Object.entries(columns).filter(([, column]) => Array.isArray(column)) as [string, unknown[]][];
+  return joinTypes(lists.map(([name, list]) => typesOfSamples(list, false, name)));
 }

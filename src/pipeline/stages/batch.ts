@@ -1,12 +1,13 @@
 // batch: groups of samples, collated in the pool.
 
 import { checkChoice, checkFunction, checkInteger, checkOptions, optionError } from '../../base/check.ts';
-import { checkNamedFields, collate, collateField } from '../../base/collate/collate.ts';
+import { checkNamedFields, collate, collateField, fieldAt } from '../../base/collate/collate.ts';
+import { elementType } from '../../base/collate/field.ts';
 import { COLLATE_OPTIONS, type CollateOptions, checkCollateOptions } from '../../base/collate/options.ts';
+import { type Columns, cellsOf } from '../../base/columns.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import type { Op } from '../../base/op.ts';
 import { type Json, setField } from '../../base/values.ts';
-import { type ColumnBlock, cellOf } from '../../engine/plan/block.ts';
 import { EMPTY } from '../../engine/plan/run.ts';
 import type { Group, Stage } from '../../engine/plan/stage.ts';
 import type { Counted } from '../../engine/reader/applied.ts';
@@ -48,7 +49,6 @@ export function batchStage(
     inputs: [input],
     functions: custom && [custom],
     batched: true,
-    lockstep: true,
     demand: (own) => ({ transient: !custom, narrow: (field) => !custom && own.narrow(field) }),
     group(group, ctx) {
       if (custom) return custom(group.items() as never, ctx);
@@ -95,19 +95,18 @@ export function scheduleOf(size: BatchSize, name = 'The size of a batch'): (step
 }
 
 /** Columns that need nothing done to them are the batch's fields already. */
-function fromColumns(columns: ColumnBlock['columns'], group: Group, options: CollateOptions): unknown {
+function fromColumns(columns: Columns, group: Group, options: CollateOptions): unknown {
   const batch: Record<string, unknown> = {};
   for (const [name, column] of Object.entries(columns)) {
-    const reshaped = options.pad?.[name] || options.ragged?.includes(name);
-    if (Array.isArray(column)) {
-      collateField(batch, name, name, column, options, group);
-    } else if (column.missing || reshaped || (options.types?.[name] ?? column.dtype) !== column.dtype) {
-      const cells = Array.from({ length: column.shape[0] }, (_, row) => cellOf(column, row));
-      collateField(batch, name, name, cells, options, group);
-    } else {
-      setField(batch, name, column);
-    }
+    const isDone =
+      !Array.isArray(column) &&
+      !column.missing &&
+      !options.pad?.[name] &&
+      !options.ragged?.includes(name) &&
+      elementType(fieldAt(name, options, group), { own: column.dtype }) === column.dtype;
+    if (isDone) setField(batch, name, column);
+    else collateField(batch, name, name, cellsOf(column), options, group);
   }
-  checkNamedFields(batch, options);
+  if (!group.partial) checkNamedFields(batch, options);
   return batch;
 }

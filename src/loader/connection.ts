@@ -22,11 +22,6 @@ export interface Connection {
   close(): Promise<void>;
 }
 
-interface Resizing {
-  addWorker(port: MessagePort, number: number): Promise<void>;
-  retireWorker(): Promise<number | undefined>;
-}
-
 /** How long a reader that may be stuck gets to close. */
 const CLOSE_MS = 3000;
 /** Calls that are made ahead of need, and that no one may ever wait for. */
@@ -73,7 +68,7 @@ export function connectWorkers(
     throw error;
   }
   const [{ port, worker }, ...others] = started;
-  const remote = connect<Reader & Resizing>(lineTo(0, PAGE, port, worker as Worker));
+  const remote = connect<Reader>(lineTo(0, PAGE, port, worker as Worker));
   const keepAlive = keeperOf(port);
   let loading = true;
   let lastSize: number | undefined;

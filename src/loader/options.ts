@@ -21,7 +21,10 @@ export interface LoaderOptions<Args = unknown> {
   args?: Args;
   /** Any integer. Default 0. A restored state brings its own. */
   seed?: number;
-  /** The size of the pool, beside the one worker that reads. With 0, that one does all. Default 2 to 8, by the cores. */
+  /**
+   * The size of the pool, beside the one worker that reads. With 0, that one does all. By default the loaders of a page
+   * share 2 to 8, by the cores: each keeps one, and the others go to those whose loops wait.
+   */
   workers?: number;
   /**
    * How many batches are in the making or waiting. Default twice the workers and two more, and up to eight times
@@ -55,6 +58,8 @@ const KNOWN = 'args seed workers prefetch output state partition ordered cache t
 export interface Plan extends Required<Pick<LoaderOptions, 'seed' | 'workers' | 'prefetch' | 'log'>> {
   /** Whether a fast loop may get more prefetching, in fewer messages. */
   adaptive: boolean;
+  /** Whether `workers` is what the page's loaders have together. */
+  shared: boolean;
   settings: Settings;
 }
 
@@ -83,6 +88,7 @@ export function planOf(options: LoaderOptions, threaded: boolean): Plan {
     workers,
     prefetch,
     adaptive,
+    shared: options.workers === undefined,
     log,
     settings: { args, base, cache, maxErrors, ordered, partition, prefetch, timeout },
   };

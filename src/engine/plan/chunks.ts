@@ -10,10 +10,3 @@ export interface ChunkStore {
   /** Makes room for at least this many bytes. */
   reserve(bytes: number): void;
 }
-
-declare module './run.ts' {
-  interface Part {
-    key?: number;
-    load(briefly?: boolean): Block | Promise<Block>;
-  }
-}

@@ -41,7 +41,7 @@ export class Chunks implements ChunkStore {
   /** Held and not yet loading, in the order of need. */
   readonly #wanted = new Set<Entry>();
 
-  constructor(options: ScratchOptions = { cache: false, count() {}, warn() {} }) {
+  constructor(options: ScratchOptions) {
     this.#scratch = new ScratchFile(options);
     this.#spill = new Spill(this.#scratch);
   }
@@ -171,5 +171,3 @@ export class Chunks implements ChunkStore {
     this.#readAhead();
   }
 }
-
-export { Chunks as ChunkShelf };

@@ -12,11 +12,18 @@ import { ReaderRuntime } from './runtime.ts';
 import { Pool } from './scheduler.ts';
 import type { Course } from './steps.ts';
 
+interface Started {
+  course: Course;
+  pool: Pool;
+  stages: string[];
+  inbox: WritableStreamDefaultWriter<unknown>;
+}
+
 export class PipelineReader implements Reader {
   readonly #build: Build;
   readonly #closing = new AbortController();
   #seeking = new AbortController();
-  #started?: { course: Course; pool: Pool; stages: string[]; inbox: WritableStreamDefaultWriter<unknown> };
+  #started?: Started;
   #deliveries?: Deliveries;
 
   constructor(build: Build) {
@@ -24,7 +31,7 @@ export class PipelineReader implements Reader {
   }
 
   /** The page calls nothing but `poll` and `close` before `start` has returned. */
-  get #state(): { course: Course; pool: Pool; stages: string[]; inbox: WritableStreamDefaultWriter<unknown> } {
+  get #state(): Started {
     if (!this.#started) throw new ShardfeedError('closed', 'The loader has not started.');
     return this.#started;
   }
@@ -107,6 +114,14 @@ export class PipelineReader implements Reader {
 
   async end(): Promise<void> {
     await this.#inbox().close();
+  }
+
+  addWorker(port: MessagePort, number: number): Promise<void> {
+    return this.#state.pool.add(port, number);
+  }
+
+  retireWorker(): Promise<number | undefined> {
+    return this.#state.pool.retire();
   }
 
   #inbox(): WritableStreamDefaultWriter<unknown> {

@@ -123,19 +123,12 @@ export interface Reader {
   /** Resolves when a live source has room for more. */
   push(value: unknown): Promise<void>;
   end(): Promise<void>;
+  /** Adds the worker behind `port` to the pool. */
+  addWorker(port: MessagePort, number: number): Promise<void>;
+  /** Takes a worker out of the pool, if one can go, and gives its number once it has finished its tasks. */
+  retireWorker(): Promise<number | undefined>;
   close(): Promise<void>;
 }
 
 /** The method through which a dataset makes a reader on the calling thread. Pages that use workers never load one. */
 export const CONNECT: unique symbol = /* @__PURE__ */ Symbol.for('shardfeed.connect');
-
-/** A worker says this when its module has called `expose`. */
-export const READY = 'shardfeed:ready';
-
-/** The page answers with the worker's role and the port on which to play it. */
-export interface Assignment {
-  shardfeed: 'reader' | 'pool';
-  port: MessagePort;
-  /** The worker's number; the reader is 0. */
-  number: number;
-}

@@ -73,15 +73,14 @@ export function cacheStage(input: Stage, options: CacheStageOptions): Stage {
     name: 'cache',
     kind: 'map',
     inputs: [input],
-    lockstep: true,
     async index(scope, force) {
-      const view = await scope.input(0, { segments: scope.pass.segments }).index(force);
+      const view = await scope.input().index(force);
       const through = cached(scope);
       return view && { ...view, pick: (indices, salts) => through(view.pick(indices, salts)) };
     },
     async open(scope, state?: { input: Json }) {
       const through = cached(scope);
-      const cursor = await scope.input(0, { spread: scope.pass.spread }).open(state?.input);
+      const cursor = await scope.input().open(state?.input);
       return {
         ...cursor,
         read: async (most) => through(await cursor.read(most)),

@@ -1,12 +1,12 @@
 // Random access to a source through its chunks.
-import { formatError, ShardfeedError, unpackError } from '../../base/errors.ts';
+import { formatError, ShardfeedError } from '../../base/errors.ts';
 import { derive } from '../../base/random/hash.ts';
-import type { Json } from '../../base/values.ts';
-import { type Block, bytesIn, countOf } from '../../engine/plan/block.ts';
+import { stretchAt } from '../../base/search.ts';
+import { type Block, countOf } from '../../engine/plan/block.ts';
 import type { Part } from '../../engine/plan/run.ts';
-import type { Chunk, IndexedReader, StreamReader } from '../../engine/plan/source.ts';
+import type { IndexedReader } from '../../engine/plan/source.ts';
 import type { Scope, View } from '../../engine/plan/stage.ts';
-import { locate, runningSums } from '../../engine/reader/views.ts';
+import { runningSums } from '../../engine/reader/views.ts';
 
 export type Parse = (raw: unknown) => Block | Promise<Block>;
 
@@ -56,54 +56,11 @@ export function chunkView({ address }: Scope, { part, ...table }: ChunkTable): V
       const rows = new Float64Array(indices.length);
       for (let i = 0, at = 0; i < indices.length; i++) {
         const same = i > 0 && indices[i] >= starts[at] && indices[i] < starts[at + 1];
-        if (!same) at = locate(starts, indices[i]);
+        if (!same) at = stretchAt(starts, indices[i]);
         parts[i] = same ? parts[i - 1] : part(at);
         rows[i] = indices[i] - starts[at];
       }
       return { kind: 'records', count: indices.length, address, parts, rows };
-    },
-  };
-}
-
-/** Pieces stay in memory up to this size. Reaching one in a compressed shard means inflating all before it. */
-const KEPT_BYTES = 64 * 2 ** 20;
-
-/** Reads every shard once, to learn where its pieces begin and what they hold. */
-export async function indexStream(
-  { runtime }: Scope,
-  reader: StreamReader<unknown>,
-  parse: Parse,
-): Promise<IndexedReader<unknown>> {
-  type Found = Chunk & { shard: number; from?: Json; block?: Block };
-  const found = reader.shards.map((): Found[] => []);
-  let next = 0;
-  let room = KEPT_BYTES;
-  const work = async (): Promise<void> => {
-    for (let shard = next++; shard < found.length; shard = next++) {
-      let first = 0;
-      let from: Json | undefined;
-      for await (const piece of reader.scan(shard, undefined)) {
-        runtime.signal.throwIfAborted();
-        const block = await parse(piece.data);
-        for (const error of block.rejected ?? []) runtime.reject(unpackError(error) as ShardfeedError);
-        const [count, bytes] = [countOf(block), bytesIn(block)];
-        room -= bytes;
-        found[shard].push({ file: reader.shards[shard], first, count, bytes, shard, from, ...(room > 0 && { block }) });
-        first += count;
-        from = piece.next;
-      }
-    }
-  };
-  await Promise.all(Array.from({ length: runtime.depth }, work));
-  const chunks = found.flat();
-  return {
-    chunks,
-    signature: reader.signature,
-    async read(index) {
-      const { shard, from, file, block } = chunks[index];
-      if (block) return block;
-      for await (const piece of reader.scan(shard, from)) return piece.data;
-      throw new ShardfeedError('changed', `${file} has become shorter since it was first read.`, { file });
     },
   };
 }

@@ -37,8 +37,8 @@ export const RUNS_ON_SHARES: readonly Kind[] = ['live', 'map', 'take', 'batch', 
 /** It gives the same items in whatever order its input comes, so a later shuffle may mix the shards before it. */
 export const TAKES_ANY_ORDER: readonly Kind[] = ['map', 'filter', 'expand', 'repeat', 'concat', 'blend'];
 
-/** Counting its items is counting those of its input. */
-export const KEEPS_NUMBERS: readonly Kind[] = ['map', 'take', 'skip', 'concat'];
+/** Its items are numbered anew, so that a later stage which counts them needs no gaps from before it. */
+export const RENUMBERS: readonly Kind[] = ['pick', 'batch', 'regroup', 'lanes'];
 
 /** It reads ahead of what it has given, and resumes by reading that again. */
 export const READS_AHEAD: readonly Kind[] = ['filter', 'expand', 'shuffle', 'regroup', 'lanes'];

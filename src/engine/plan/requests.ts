@@ -1,6 +1,6 @@
 // What a stage asks of its input in a pass: the half of the plan that runs from the last stage to the sources.
 import { traitsOf } from '../../base/op.ts';
-import { KEEPS_NUMBERS, type Kind, READS_AHEAD, TAKES_ANY_ORDER } from './kinds.ts';
+import { type Kind, READS_AHEAD, RENUMBERS, TAKES_ANY_ORDER } from './kinds.ts';
 import { isPositional, takesContext } from './plan.ts';
 import type { Pass, Stage } from './stage.ts';
 
@@ -14,7 +14,7 @@ export function passOfInput(stage: Stage, pass: Pass, streaming: boolean, tolera
   const kind = stage.kind as Kind;
   const reorders = kind === 'shuffle' || kind === 'sample' || stage.random;
   const paired = pass.paired && !reorders && kind !== 'pair';
-  const kept = pass.gaps && (paired || KEEPS_NUMBERS.includes(kind));
+  const kept = pass.gaps && !reorders && (paired || !RENUMBERS.includes(kind));
   return {
     ...pass,
     partitions: kind === 'map' ? pass.partitions : 1,
@@ -25,9 +25,9 @@ export function passOfInput(stage: Stage, pass: Pass, streaming: boolean, tolera
   };
 }
 
-/** Whether a sample's number matters to the stage. Cuts and contexts leave views alone, so that no split moves. */
+/** Whether a sample's number matters to the stage. A context leaves views alone, so that no split moves. */
 function counts(stage: Stage, streaming: boolean): boolean {
   const { kind, positional, functions = [] } = stage;
   if (positional) return kind === 'map' || kind === 'pick';
-  return streaming && (kind === 'take' || kind === 'skip' || (takesContext(stage) && !functions.every(traitsOf)));
+  return kind === 'take' || kind === 'skip' || (streaming && takesContext(stage) && !functions.every(traitsOf));
 }

@@ -32,7 +32,7 @@ async function evaluateRun(
   const evaluated = await runtime.evaluate(run, { signal: pass.signal });
   const [values, origins, sources]: [unknown[], Origin[][], number[]] = [[], [], []];
   const failures: Segment['failures'] = [];
-  const keepsPlace = expand && pass.paired && pass.gaps;
+  const keepsPlace = expand && pass.gaps;
   const sorted = evaluated.failures.toSorted((a, b) => a.index - b.index);
   let failure = 0;
   evaluated.values.forEach((value, index) => {

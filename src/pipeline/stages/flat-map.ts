@@ -2,6 +2,7 @@
 
 import { show } from '../../base/check.ts';
 import { splitBatch } from '../../base/collate/split.ts';
+import { copyValue } from '../../base/copy.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { type Op, traitsOf } from '../../base/op.ts';
 import type { Kind } from '../../engine/plan/kinds.ts';
@@ -32,7 +33,8 @@ export function flatMapStage(input: Stage, fn: Op<never, Iterable<unknown> | Asy
         throw new ShardfeedError('sample', `its function must return a list or an iterable, but gave ${show(given)}.`);
       }
       const list: unknown[] = [];
-      for await (const item of given) list.push(item);
+      // A generator may fill the same array again for its next item.
+      for await (const item of given) list.push(copyValue(item));
       return list;
     },
   };

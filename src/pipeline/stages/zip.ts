@@ -68,7 +68,7 @@ function branchesOf(scope: Scope, gaps: boolean, joins: boolean): Scope[] {
   const matters = scope.pass.paired || (!alike && ordered.filter(Boolean).length > 1);
   return inputs.map((_, i) => {
     const paired = matters && ordered[i];
-    return scope.branch(i, 0, { ...oneKey, paired, gaps: paired && gaps });
+    return scope.branch(i, 0, { ...oneKey, paired, gaps: (paired && gaps) || (scope.pass.gaps && ordered[i]) });
   });
 }
 

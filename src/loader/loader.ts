@@ -86,7 +86,10 @@ export class Loader<B> implements AsyncIterable<B> {
     });
     this.#connection = isLocal(source)
       ? connectHere(source[CONNECT](), plan.settings)
-      : connectWorkers(source as WorkerFactory, plan.workers, plan.settings, this.#watchdog.fail);
+      : connectWorkers(source as WorkerFactory, plan.workers, plan.settings, this.#watchdog.fail, {
+          shared: plan.shared,
+          warn: (message) => this.#recorder.warn(message),
+        });
     this.#started = quiet(this.#start());
     if (options.signal?.aborted) this.#abort();
     else options.signal?.addEventListener('abort', this.#abort);
@@ -168,6 +171,13 @@ export class Loader<B> implements AsyncIterable<B> {
     if (this.#midway && !this.#identity?.live) this.#moveTo({ ...position, epoch: position.epoch + 1, step: 0 });
   }
 
+  /** After an error: the reader rests until the next loop sends it back to where this one stood. */
+  #halt(): void {
+    this.#needsSeek = true;
+    const running = !this.#watchdog.failure && this.#pipeline === this.#identity?.fingerprint;
+    if (running && !this.#identity?.live) this.#feed?.stop(this.#resume);
+  }
+
   #dropPending(): void {
     this.#pending?.staged?.dispose();
     this.#pending = undefined;
@@ -211,7 +221,7 @@ export class Loader<B> implements AsyncIterable<B> {
     } catch (error) {
       // The next loop tries again from the same place. A live source that was only slow has lost nothing.
       const slow = this.#identity?.live && (error as ShardfeedError)?.code === 'timeout';
-      if (!slow && !this.#pending) this.#needsSeek = true;
+      if (!slow && !this.#pending) this.#halt();
       this.#midway = false;
       this.#leave();
       throw error;
@@ -290,7 +300,7 @@ export class Loader<B> implements AsyncIterable<B> {
   }
 
   stats(): Stats {
-    const { workers, prefetch } = this.#plan;
+    const [workers, { prefetch }] = [this.#connection.workers(), this.#plan];
     return this.#recorder.stats(this.#identity, workers, this.#feed?.queue ?? { ready: 0, capacity: prefetch });
   }
 

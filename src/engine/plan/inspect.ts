@@ -5,33 +5,40 @@ import { addPlaces, type Places, placeAt } from './places.ts';
 import { groupOf, type Part, type Run, type Task } from './run.ts';
 import type { Origin } from './source.ts';
 
-/** Calls `visit` for each record that goes into items `[start, end)`, in order. */
+/** Calls `visit` for each stretch of consecutive records that goes into items `[start, end)`, in order. */
 function visitOrigins(
   run: Run | Task,
   start: number,
   end: number,
-  visit: (file: string, record: number) => void,
+  visit: (file: string, record: number, count: number) => void,
 ): void {
   if (start === end) return;
   if (run.kind === 'detour') {
     visitOrigins(run.input, start, end, visit);
   } else if (run.kind === 'call') {
     visitOrigins(run.input, groupOf(run, start)[0], groupOf(run, end - 1)[1], visit);
+  } else if (run.kind === 'records') {
+    const { parts, rows } = run;
+    for (let i = start, next = i + 1; i < end; i = next++) {
+      while (next < end && parts[next] === parts[i] && rows[next] === rows[next - 1] + 1) next++;
+      visit(parts[i].file, parts[i].first + rows[i], next - i);
+    }
   } else {
     for (let i = start; i < end; i++) {
-      if (run.kind === 'records') visit(run.parts[i].file, run.parts[i].first + run.rows[i]);
-      else if (run.kind === 'gathered') {
+      if (run.kind === 'gathered') {
         const [{ file }, record] = placeAt(run.places, i);
-        visit(file, record);
+        visit(file, record, 1);
       } else if (run.kind === 'merge') visitOrigins(run.runs[run.picks[i]], run.ranks[i], run.ranks[i] + 1, visit);
-      else for (const { file, record } of run.origins[i]) visit(file, record);
+      else for (const { file, record } of run.origins[i]) visit(file, record, 1);
     }
   }
 }
 
 export function originsOf(run: Run | Task, index: number): Origin[] {
   const origins: Origin[] = [];
-  visitOrigins(run, index, index + 1, (file, record) => origins.push({ file, record }));
+  visitOrigins(run, index, index + 1, (file, first, count) => {
+    for (let record = first; record < first + count; record++) origins.push({ file, record });
+  });
   return origins;
 }
 
@@ -40,12 +47,12 @@ export function placesOf(run: Run): Places {
   const places: Places = { files: [], stretches: [], count: 0 };
   const numbers = new Map<string, number>();
   let number = -1;
-  visitOrigins(run, 0, run.count, (file, record) => {
+  visitOrigins(run, 0, run.count, (file, record, count) => {
     if (number < 0 || places.files[number] !== file) {
       number = numbers.get(file) ?? places.files.push(file) - 1;
       numbers.set(file, number);
     }
-    addPlaces(places, number, record, 1);
+    addPlaces(places, number, record, count);
   });
   return places;
 }

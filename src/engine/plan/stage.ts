@@ -26,6 +26,8 @@ export interface Stage {
   random?: boolean;
   /** Whether, under `ordered: false`, it takes from whichever input is ready. */
   races?: boolean;
+  /** For a stage that regroups: whether `each`, then `group` over any samples, makes a plain batch of them. */
+  collates?: boolean;
   /** Whether it gives nothing before its input has ended. */
   drains?: boolean;
   /** The options that decide the output. Enters the fingerprint. */

@@ -26,9 +26,9 @@ async function firstBatch(course: Course, seed: number): Promise<Pick<Descriptio
   try {
     const length = cursor.remaining?.();
     const run = await cursor.read(1);
-    const { values = [], failures = [] } = run.count > 0 ? await runtime.evaluate(run) : {};
+    const { values = [], failures = [], hints } = run.count > 0 ? await runtime.evaluate(run) : {};
     if (failures.length > 0 && !runtime.tolerant) throw failures[0].error;
-    return { fields: fieldsOf(values[0]), length };
+    return { fields: fieldsOf(values[0], hints), length };
   } finally {
     cursor.close();
   }

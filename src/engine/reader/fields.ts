@@ -1,11 +1,18 @@
 // The fields of a batch, as `describe()` lists them.
+import { type FieldTypes, numberField, typeOf } from '../../base/field-types.ts';
 import { dtypeOf, isNDArray, isTypedArray } from '../../base/ndarray.ts';
 import { isRagged, isRecord, isSparse } from '../../base/values.ts';
 import { isNarrowed } from '../../base/widen.ts';
 import type { FieldDescription } from '../transport/protocol.ts';
 
-export function fieldsOf(batch: unknown): Record<string, FieldDescription> {
-  return Object.fromEntries(batch === undefined ? [] : entriesOf(batch, ''));
+/** The single numbers of a sample get the types that their source declares. */
+export function fieldsOf(batch: unknown, types?: FieldTypes): Record<string, FieldDescription> {
+  const entries = batch === undefined ? [] : entriesOf(batch, '');
+  for (const [path, field] of entries) {
+    const declared = ['number', 'bigint', 'boolean'].includes(field.kind) && numberField(typeOf(types, path));
+    if (declared) field.dtype = declared.dtype;
+  }
+  return Object.fromEntries(entries);
 }
 
 function entriesOf(value: unknown, path: string): [string, FieldDescription][] {

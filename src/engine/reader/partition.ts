@@ -1,8 +1,9 @@
 // A partition's share of a pass: a stretch of a view, or every nth item of a stream.
+import { stretchAt } from '../../base/search.ts';
 import { select } from '../plan/rearrange.ts';
 import type { Cursor, Share, View } from '../plan/stage.ts';
 import { readFully } from './cursors.ts';
-import { locate, remap, runningSums, sliceView } from './views.ts';
+import { remap, runningSums, sliceView } from './views.ts';
 
 /** Where stretch `index` of `count` equal ones begins. */
 export function boundary(length: number, index: number, count: number): number {
@@ -22,7 +23,7 @@ export function remainderOf(view: View, count: number, read: number): View {
   const ends = Array.from({ length: count }, (_, index) => boundary(view.length, index + 1, count));
   const starts = runningSums(ends.map((end, index) => Math.max(0, end - boundary(view.length, index, count) - read)));
   return remap(view, starts[count], (index) => {
-    const stretch = locate(starts, index);
+    const stretch = stretchAt(starts, index);
     return ends[stretch] - (starts[stretch + 1] - index);
   });
 }

@@ -1,9 +1,9 @@
 // Goes through a view in order, with the chunks of the coming items loading and held in memory.
+import { stretchAt } from '../../base/search.ts';
 import { partsOf } from '../plan/inspect.ts';
 import { slice } from '../plan/rearrange.ts';
 import { type Part, type Run, range } from '../plan/run.ts';
 import type { Runtime, View } from '../plan/stage.ts';
-import { locate } from './views.ts';
 
 /** How far to read ahead where no shuffle asks for a window. */
 const SEQUENTIAL_BYTES = 16 * 2 ** 20;
@@ -46,7 +46,7 @@ export class ReadAhead {
     if (view.starts) {
       // One item of each stretch shows which parts all of it needs.
       for (let i = 0; this.#horizon < end || (released && i < GROWTH && this.#hasRoom()); i++) {
-        const until = Math.min(view.length, view.starts[locate(view.starts, this.#horizon) + 1]);
+        const until = Math.min(view.length, view.starts[stretchAt(view.starts, this.#horizon) + 1]);
         this.#hold(view.pick(Float64Array.of(this.#horizon)), until > this.#horizon ? until : view.length);
       }
       return view.pick(range(at, end));

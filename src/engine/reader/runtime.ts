@@ -32,7 +32,6 @@ export class ReaderRuntime implements Runtime {
   readonly shelf: Chunks;
   readonly buffers = new Buffers();
   readonly signal: AbortSignal;
-  readonly depth: number;
   readonly prefetch: number;
   /** Whether the loader asked for a fixed order. */
   readonly ordered: boolean;
@@ -63,11 +62,14 @@ export class ReaderRuntime implements Runtime {
     this.#pool = pool;
     this.#maxErrors = maxErrors;
     this.signal = signal;
-    this.depth = pool.depth;
     this.ordered = ordered;
     this.tolerant = maxErrors > 0;
     this.shelf = new Chunks({ cache, count: this.measure, warn: this.warn });
     this.io = createIo({ base, cache, timeout, signal, count: this.measure, warn: this.warn });
+  }
+
+  get depth(): number {
+    return this.#pool.depth;
   }
 
   async evaluate(

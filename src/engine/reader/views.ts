@@ -6,8 +6,6 @@ import { partAt, partsOf } from '../plan/inspect.ts';
 import { type Part, range } from '../plan/run.ts';
 import type { View } from '../plan/stage.ts';
 
-export const locate = stretchAt;
-
 /** 0, then the running sums of `amounts`. */
 export function runningSums(amounts: ArrayLike<number>): Float64Array {
   const sums = new Float64Array(amounts.length + 1);
@@ -42,7 +40,7 @@ export function subsetView(view: View, indices: ArrayLike<number>): View {
     if (i > 0 && indices[i] < indices[i - 1]) return subset;
     if (indices[i] < stretchEnd) continue;
     starts.push(i);
-    stretchEnd = view.starts[locate(view.starts, indices[i]) + 1];
+    stretchEnd = view.starts[stretchAt(view.starts, indices[i]) + 1];
   }
   // Whole chunks are held, however few of their rows are chosen.
   const bytes = view.bytes * (starts.length / (view.starts.length - 1));

@@ -1,10 +1,12 @@
 // concat: each input to its end, then the next.
+
 import { ShardfeedError } from '../../base/errors.ts';
 import { digest } from '../../base/random/hash.ts';
+import { stretchAt } from '../../base/search.ts';
 import { selectFrom } from '../../engine/plan/rearrange.ts';
 import type { Scope, Stage, View } from '../../engine/plan/stage.ts';
 import { type ChainState, chain } from '../../engine/reader/chain.ts';
-import { locate, runningSums } from '../../engine/reader/views.ts';
+import { runningSums } from '../../engine/reader/views.ts';
 
 /** More inputs than this are opened one at a time, as a stream, unless a later stage must have random access. */
 const MOST_INDEXED = 256;
@@ -52,7 +54,7 @@ function concatViews(all: View[]): View {
     signature: digest(all.map((view) => view.signature).join()),
     pick: (indices, salts) =>
       selectFrom(
-        indices.map((index) => locate(offsets, index)),
+        indices.map((index) => stretchAt(offsets, index)),
         (input, at) =>
           views[input].pick(
             Float64Array.from(at, (i) => indices[i] - offsets[input]),

@@ -2,7 +2,7 @@
 
 import { show } from '../../base/check.ts';
 import { splitBatch } from '../../base/collate/split.ts';
-import { compact } from '../../base/compact.ts';
+import { copyValue } from '../../base/copy.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { type Op, traitsOf } from '../../base/op.ts';
 import type { Kind } from '../../engine/plan/kinds.ts';
@@ -34,7 +34,7 @@ export function flatMapStage(input: Stage, fn: Op<never, Iterable<unknown> | Asy
       }
       const list: unknown[] = [];
       // A generator may fill the same array again for its next item.
-      for await (const item of given) list.push(structuredClone(compact(item, new Set())));
+      for await (const item of given) list.push(copyValue(item));
       return list;
     },
   };

@@ -42,7 +42,7 @@ export interface Outcome<V, Note> {
 }
 
 export interface Regrouping<V, Note extends Json = null>
-  extends Pick<Stage, 'name' | 'settings' | 'functions' | 'drains'> {
+  extends Pick<Stage, 'name' | 'settings' | 'functions' | 'drains' | 'collates'> {
   /** Whether it takes batches, and whether it gives them. */
   takesBatches?: boolean;
   givesBatches?: boolean;
@@ -84,6 +84,7 @@ export function regroup<V, Note extends Json = null>(input: Stage, how: Regroupi
     settings,
     functions,
     drains: how.drains,
+    collates: how.collates,
     inputs: [input],
     batched: how.givesBatches ?? false,
     kind: how.shares ? 'lanes' : 'regroup',

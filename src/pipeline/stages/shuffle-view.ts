@@ -2,9 +2,10 @@
 
 import { derive } from '../../base/random/hash.ts';
 import { permutation, shuffledRange } from '../../base/random/permutation.ts';
+import { stretchAt } from '../../base/search.ts';
 import type { View } from '../../engine/plan/stage.ts';
 import { boundary } from '../../engine/reader/partition.ts';
-import { locate, remap, runningSums } from '../../engine/reader/views.ts';
+import { remap, runningSums } from '../../engine/reader/views.ts';
 
 export type ShuffleWindow = { bytes: number } | { samples: number } | { chunks: number };
 
@@ -60,7 +61,7 @@ function twoLevels(length: number, blocks: Float64Array, windows: number, key: n
       within = permutation(derive(key, number), end - start);
     }
     const position = start + within(index - start);
-    const at = locate(starts, position);
+    const at = stretchAt(starts, position);
     return blocks[order[at]] + position - starts[at];
   };
 }

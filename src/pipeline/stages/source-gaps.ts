@@ -14,12 +14,17 @@ export interface LeftOut {
   file: string;
   /** Absent for a blank row. */
   error?: PackedError;
+  /** Whether its format did not say where in the block it stood. */
+  unplaced?: boolean;
 }
+
+type Gap = LeftOut & { error: PackedError };
 
 /** The rows that a block leaves out, in order. Its first row is record `first` of `file`. */
 export function leftOutOf({ rejected = [], blanks = [] }: Block, file: string, first: number): LeftOut[] {
-  const bad = rejected.map(({ at = 0, ...error }, before) => {
-    return { at, file, error: { ...error, place: { file, ...error.place, record: first + at + before } } };
+  const bad = rejected.map(({ at: given, ...error }, before) => {
+    const [at, unplaced] = [given ?? 0, given === undefined];
+    return { at, file, unplaced, error: { ...error, place: { file, ...error.place, record: first + at + before } } };
   });
   return [...bad, ...blanks.map((at) => ({ at, file }))].sort((a, b) => a.at - b.at);
 }
@@ -28,8 +33,9 @@ export function leftOutOf({ rejected = [], blanks = [] }: Block, file: string, f
  * Those of `rows` that keep their place in this pass. A blank row does so only for a stage that pairs, and only under
  * `maxErrors`: it may as well be no row at all.
  */
-export function gapsOf({ pass, runtime, stage }: Scope, rows: LeftOut[]): Required<LeftOut>[] {
-  return rows.flatMap(({ at, file, error }, number) => {
+export function gapsOf({ pass, runtime, stage }: Scope, rows: LeftOut[]): Gap[] {
+  return rows.flatMap(({ at, file, error, unplaced }, number) => {
+    if (unplaced && pass.paired) runtime.warn(lostPlace(stage, file));
     if (pass.gaps && error) return { at, file, error };
     if (!pass.paired) return [];
     if (pass.gaps && runtime.tolerant) {
@@ -42,7 +48,7 @@ export function gapsOf({ pass, runtime, stage }: Scope, rows: LeftOut[]): Requir
 }
 
 /** The items at `indices` of good records with `gaps` among them. `pick` gives good records by their own numbers. */
-export function withGaps(gaps: Required<LeftOut>[], indices: Float64Array, pick: (good: Float64Array) => Run): Run {
+export function withGaps(gaps: Gap[], indices: Float64Array, pick: (good: Float64Array) => Run): Run {
   if (gaps.length === 0) return pick(indices);
   const before = indices.map((index) => firstIndex(gaps.length, (i) => gaps[i].at + i >= index));
   const isGap = indices.map((index, i) => Number(gaps[before[i]]?.at + before[i] === index));
@@ -69,7 +75,7 @@ export function partsByRow(part: Part, rows: LeftOut[]): Part[] {
 }
 
 /** All of a piece: its good records, and `gaps` among them. */
-export function pieceRun({ address }: Scope, part: Part, rows: LeftOut[], gaps: Required<LeftOut>[]): Run {
+export function pieceRun({ address }: Scope, part: Part, rows: LeftOut[], gaps: Gap[]): Run {
   const parts = partsByRow(part, rows);
   return withGaps(gaps, range(0, part.count + gaps.length), (good) => {
     return { kind: 'records', count: part.count, address, parts, rows: good };

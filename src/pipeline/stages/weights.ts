@@ -1,8 +1,10 @@
 // Weights: checking them, drawing by them, and weights that balance classes.
+
 import { optionError } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { isNDArray } from '../../base/ndarray.ts';
-import { locate, runningSums } from '../../engine/reader/views.ts';
+import { stretchAt } from '../../base/search.ts';
+import { runningSums } from '../../engine/reader/views.ts';
 
 /** `count` weights, none negative and not all zero. Equal ones if none are given. */
 export function checkWeights(name: string, given: ArrayLike<number> | undefined, count: number): Float64Array {
@@ -25,7 +27,7 @@ export function chooser(weights: ArrayLike<number>): (random: number) => number 
   const total = sums[weights.length];
   // A product that rounds up to the total must not land on a weight of zero at the end.
   const starts = sums.subarray(0, sums.indexOf(total));
-  return (random) => locate(starts, random * total);
+  return (random) => stretchAt(starts, random * total);
 }
 
 /** `count` different indices, each drawn by weight from those that are left. */

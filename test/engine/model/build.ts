@@ -18,7 +18,12 @@ function chunks({ ids, n }) {
   const firsts = rowsFrom(0, Math.ceil(ids.length / n)).map((chunk) => chunk * n);
   const count = (first: number) => Math.min(n, ids.length - first);
   const open = () => ({
-    chunks: firsts.map((first) => ({ file: `chunks-${ids[0]}`, first, count: count(first), bytes: 100 * count(first) })),
+    chunks: firsts.map((first) => ({
+      file: `chunks-${ids[0]}`,
+      first,
+      count: count(first),
+      bytes: 100 * count(first),
+    })),
     read: async (chunk) => idsBlock(ids.slice(firsts[chunk], firsts[chunk] + n)),
   });
   return fromSource({ name: 'chunks', identity: ids[0], open });
@@ -64,9 +69,21 @@ const OPS = {
   chunks: (node) => shaped(chunks(node)),
   stream: (node) => shaped(stream(node)),
   csv: ({ ids, bad }) =>
-    shaped(csv(file(['id,x', ...ids.map((id, row) => (bad.includes(row) ? `${id},1,2` : `${id},1`))], `${ids[0]}.csv`), { header: true, delimiter: ',' })),
+    shaped(
+      csv(file(['id,x', ...ids.map((id, row) => (bad.includes(row) ? `${id},1,2` : `${id},1`))], `${ids[0]}.csv`), {
+        header: true,
+        delimiter: ',',
+      }),
+    ),
   jsonl: ({ ids, bad }) =>
-    shaped(jsonl(file(ids.map((id, row) => (bad.includes(row) ? '{"id":}' : `{"id":${id}}`)), `${ids[0]}.jsonl`))),
+    shaped(
+      jsonl(
+        file(
+          ids.map((id, row) => (bad.includes(row) ? '{"id":}' : `{"id":${id}}`)),
+          `${ids[0]}.jsonl`,
+        ),
+      ),
+    ),
   generator: ({ ids, n }) => fromGenerator(generate, { args: { ids, n }, buffer: n }),
   change: ({ n }, input) => input.map((sample) => change(sample, n)),
   refuse: ({ n }, input) => input.map(async (sample) => refuse(sample, n)),

@@ -14,7 +14,8 @@ async function epochsOf(make, options, stop: number, workers: number) {
     for await (const batch of stop > 0 ? loader : []) if (epochs[0].push(batch) === stop) break;
     const state = JSON.parse(JSON.stringify(loader.state()));
     await loader.close();
-    loader = workers > 0 ? pooledLoader(make, { ...options, state, workers }) : createLoader(make(), { ...options, state });
+    loader =
+      workers > 0 ? pooledLoader(make, { ...options, state, workers }) : createLoader(make(), { ...options, state });
     for (const batches of epochs.slice(state.epoch)) for await (const batch of loader) batches.push(batch);
   } finally {
     await loader.close();
@@ -42,8 +43,12 @@ export async function checkPipeline(seed: number) {
   for (const epoch of [0, 1]) {
     const batches = shares.map((epochs) => epochs[epoch]);
     const found = batches.flat(2);
-    const say = (what: string) => `${what} in epoch ${epoch}: ${JSON.stringify(batches)} for ${JSON.stringify(expected)}`;
-    assert.ok(found.every((sample) => expected.includes(sample)), say('a sample that does not exist'));
+    const say = (what: string) =>
+      `${what} in epoch ${epoch}: ${JSON.stringify(batches)} for ${JSON.stringify(expected)}`;
+    assert.ok(
+      found.every((sample) => expected.includes(sample)),
+      say('a sample that does not exist'),
+    );
     assert.equal(new Set(batches.map(({ length }) => length)).size, 1, say('unequal numbers of batches'));
     if (tree.like === 'members') {
       if (['mix', 'mux', 'sample'].includes(tree.op) && count === 1 && !faulty) assert.equal(found.length, tree.n);

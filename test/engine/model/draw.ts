@@ -21,7 +21,16 @@ export function drawPipeline(seed: number) {
 
   function source(ids = upTo(int(2, 14)).map((i) => 100 * sources + i), indexed = false) {
     sources++;
-    const op = oneOf(['list', 'columns', 'chunks', 'stream', 'stream', 'csv', 'jsonl', ...(indexed ? [] : ['generator'])]);
+    const op = oneOf([
+      'list',
+      'columns',
+      'chunks',
+      'stream',
+      'stream',
+      'csv',
+      'jsonl',
+      ...(indexed ? [] : ['generator']),
+    ]);
     // A reader may refuse a file that begins badly as not of its format.
     const rows = upTo(ids.length).filter((row) => (op === 'stream' || row > 0) && int(0, 5) === 0);
     const bad = faulty && ['stream', 'csv', 'jsonl'].includes(op) ? rows : [];
@@ -50,10 +59,15 @@ export function drawPipeline(seed: number) {
       addIndex: () => like === 'order' && { shared },
       take: () => like === 'order' && { n: int(0, 14), shared },
       skip: () => like === 'order' && { n: int(0, 4) },
-      subset: () => like === 'order' && indexed && length > 0 && { indices: upTo(int(1, 9)).map(() => int(0, length - 1)) },
-      shuffle: () => ({ like: 'multiset', window: oneOf([undefined, { samples: int(1, 9) }, { bytes: int(100, 900) }, { samples: 600 }]) }),
+      subset: () =>
+        like === 'order' && indexed && length > 0 && { indices: upTo(int(1, 9)).map(() => int(0, length - 1)) },
+      shuffle: () => ({
+        like: 'multiset',
+        window: oneOf([undefined, { samples: int(1, 9) }, { bytes: int(100, 900) }, { samples: 600 }]),
+      }),
       permute: () => indexed && interpret(input).some(Boolean) && like !== 'members' && { like: 'multiset' },
-      sample: () => indexed && interpret(input).some(Boolean) && like !== 'members' && { like: 'members', n: int(1, 20) },
+      sample: () =>
+        indexed && interpret(input).some(Boolean) && like !== 'members' && { like: 'members', n: int(1, 20) },
       split: () => like === 'order' && indexed && { like: 'multiset', n: int(0, 9) },
       zipSelf: () => like === 'order' && pairable && { n: int(1, 9) },
       joinSelf: () => (like === 'order' || input.op === 'shuffle') && pairable && { n: int(1, 9) },

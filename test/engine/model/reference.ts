@@ -39,7 +39,8 @@ function each(list, make) {
   });
 }
 
-const paired = ([a, b]) => each(a.slice(0, b.length), (sample, i) => [b[i] === BAD ? BAD : functions.fuse(sample, b[i])]);
+const paired = ([a, b]) =>
+  each(a.slice(0, b.length), (sample, i) => [b[i] === BAD ? BAD : functions.fuse(sample, b[i])]);
 
 /** The samples of an epoch. Where the order or the choice is random, it gives each candidate once. */
 export function interpret(node) {

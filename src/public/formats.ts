@@ -20,6 +20,12 @@ export type { FileAtPath, Folder, FolderItem } from '../formats/folders/listing.
 export type { FileKind } from '../formats/folders/paths.ts';
 export { idx } from '../formats/idx/idx.ts';
 export { type JsonlOptions, type JsonOptions, json, jsonl } from '../formats/json/json.ts';
+export type { DetectionSample } from '../formats/labeled/boxes.ts';
+export { type CocoOptions, coco } from '../formats/labeled/coco.ts';
+export { type LabelTableOptions, labelTable } from '../formats/labeled/label-table.ts';
+export type { LayoutOptions } from '../formats/labeled/layout.ts';
+export { type ImageMasksOptions, imageMasks, type MaskSample } from '../formats/labeled/masks.ts';
+export { yolo } from '../formats/labeled/yolo.ts';
 export { type LmdbOptions, lmdb } from '../formats/lmdb/lmdb.ts';
 export { type PyxisOptions, pyxis } from '../formats/lmdb/pyxis.ts';
 export { type MatOptions, mat } from '../formats/mat/mat.ts';

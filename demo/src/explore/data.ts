@@ -1,6 +1,9 @@
-// The Explore page's pipeline: whichever reader was detected, loaded when it is needed.
+// The Explore page's pipeline: whatever it is given, with the reader that fits.
 import { expose } from 'shardfeed';
-import { datasetOf } from '../../../src/formats/detect/open.ts';
-import type { Recipe } from '../../../src/formats/detect/recipe.ts';
+import { type OpenOptions, openDataset } from 'shardfeed/open';
 
-export const explored = expose((recipe: Recipe) => datasetOf(recipe));
+export interface Request extends Omit<OpenOptions, 'signal'> {
+  source: string | File[];
+}
+
+export const explored = expose(({ source, ...options }: Request) => openDataset(source, options));

@@ -1,145 +1,296 @@
-// From what a user gave, a URL, some files or a folder, to the call that reads it.
-import { checkChoice } from '../../base/check.ts';
+// From what a user gave, a URL, some files, a folder or an archive, to the call that reads it.
 import { messageOf, ShardfeedError } from '../../base/errors.ts';
-import { isRecord } from '../../base/values.ts';
-import { expandFiles, sibling, withoutSecrets } from '../../io/files.ts';
-import type { Io } from '../../io/types.ts';
+import type { SourceContext } from '../../engine/plan/source.ts';
+import { sibling } from '../../io/files.ts';
+import type { FileRef } from '../../io/types.ts';
 import { listed } from '../common/field-choice.ts';
-import { isJunk, KINDS } from '../folders/paths.ts';
-import { MANIFEST_NAME } from '../shards/manifest.ts';
-import { type Entry, type Given, READERS, type ReaderName, type Recipe } from './recipe.ts';
-import { extensionOf, looksLikeClasses, sniff } from './sniff.ts';
-import { plural } from './summary.ts';
+import { ARCHIVE, archiveContents, type Contents, type Entry, looseContents, openEntry } from '../folders/entries.ts';
+import { LeftOut } from '../folders/left-out.ts';
+import { BROKEN_LINKS, type FileAtPath, type Folder, isFolderUrl, itemsOf } from '../folders/listing.ts';
+import { isAbsent, isWorkFolder, refuseVersioned, savedAtUrl, savedFiles } from '../folders/parts.ts';
+import { isMedia, isNote, KINDS, nameOf, visibleFiles } from '../folders/paths.ts';
+import {
+  ChoiceError,
+  type Chosen,
+  chooseSplit,
+  namesOf,
+  OUTSIDE,
+  ofSplit,
+  pickSplit,
+  splitFolders,
+  splitsOfFiles,
+} from '../folders/splits.ts';
+import { argumentOf, INDEXES, isAside, isData, isIndex, kindsOf, topIndexes, withPaths } from './data-files.ts';
+import { classSplits, type Fit, fitOf, fitsOf, isLayout } from './layouts.ts';
+import { type Members, openMembers, withStandIns } from './members.ts';
+import type { ReaderName } from './readers.ts';
+import { sniff } from './sniff.ts';
 
 export interface Request {
-  entries: Entry[];
-  /** Whether the entries are all that a folder holds, and not files that were chosen. */
-  folder: boolean;
-  /** Overrides what would be detected. */
-  reader?: string;
-  /** The reader's options, as JSON. */
-  options?: string;
+  split?: string;
+  reader?: ReaderName;
+  options?: Record<string, unknown>;
 }
 
-/** Files that stand for the whole of their folder. */
-const INDEXES = ['index.json', MANIFEST_NAME, 'data.mdb'];
-/** What people, Spark and Hugging Face leave beside data. */
-const NOTES = /^((readme|licen[cs]e)(\.(md|txt|rst))?|dataset_info\.json|state\.json|_[^.]*|.*\.(crc|md5|sha256))$/i;
-const PLAIN_LISTS: ReaderName[] = ['classFolders', 'files'];
+/** The call of a reader. */
+export interface Recipe {
+  reader: ReaderName;
+  source: unknown;
+  options: object;
+  split?: string;
+  splits: string[];
+  /** Whether `source` is what was given. */
+  direct: boolean;
+  warnings: string[];
+  /** Where `source` holds stand-ins for the files of archives. */
+  members?: Members;
+}
 
-const nameOf = (path: string) => path.replace(/.*[/\\]/, '');
-const isMedia = ({ path }: Entry) => KINDS.image.test(path) || KINDS.audio.test(path);
-const isData = ({ path }: Entry) => !NOTES.test(nameOf(path)) && !INDEXES.includes(nameOf(path));
+/** What was given, listed. */
+interface Input extends Request {
+  ctx: SourceContext;
+  /** For the readers that list a folder or an archive themselves. */
+  source: Folder;
+  files: Entry[];
+  brokenLinks: string[];
+  /** Whether the files are all that a folder or an archive holds, and were not named one by one. */
+  isFolder: boolean;
+  isPacked: boolean;
+}
 
-function parseOptions(text: string | undefined): Recipe['options'] {
-  if (!text?.trim()) return undefined;
-  try {
-    const options = JSON.parse(text);
-    if (isRecord(options)) return options as Recipe['options'];
-    throw new Error('it is not an object');
-  } catch (cause) {
-    const message = `The reader's options must be JSON such as {"columns": ["a"]}, but: ${messageOf(cause)}.`;
-    throw new ShardfeedError('option', message, { cause });
+const NAME = 'openDataset';
+
+/** Undefined for a file of no known format. */
+const trySniff = async (file: Entry) =>
+  sniff(await openEntry(file), file.path).catch((error) => {
+    if (error?.code === 'format') return undefined;
+    throw error;
+  });
+
+function layoutRecipe({ source, options, split: wanted }: Input, { reader, splits }: Fit): Recipe {
+  // These options choose among the folders themselves.
+  const isChosen =
+    reader === 'classFolders' && wanted === undefined && (options?.root ?? options?.classes) !== undefined;
+  const split = isChosen ? undefined : pickSplit(NAME, splits, wanted ?? (options?.split as string | undefined));
+  return {
+    reader,
+    source,
+    options: { ...options, ...(split && { split }) },
+    split,
+    splits,
+    direct: true,
+    warnings: [],
+  };
+}
+
+function filesRecipe(input: Input, reader: ReaderName, chosen: Chosen<Entry>, kind: readonly Entry[]): Recipe {
+  const { files, options = {} } = input;
+  const { entries, split, splits, outside } = chosen;
+  const [leftOut, own, warnings] = [new LeftOut(), new Set(kind), [] as string[]];
+  if (!isIndex(entries[0])) {
+    leftOut.add(
+      'file(s) of another kind',
+      files.filter((file) => !own.has(file) && isData(file)),
+    );
   }
-}
-
-/** The files of a folder that hold its data: its index, or else those of the most common kind. */
-export function dataFiles(entries: Entry[], indexes = INDEXES): Entry[] {
-  const depth = (path: string) => path.split('/').length;
-  const top = entries.reduce((least, { path }) => Math.min(least, depth(path)), Infinity);
-  const index = entries.filter(({ path }) => depth(path) === top && indexes.includes(nameOf(path)));
-  const groups = new Map<string, Entry[]>();
-  for (const entry of entries.filter(isData)) {
-    const kind = isMedia(entry) ? 'media' : extensionOf(entry.path).replace(/\d+/g, '');
-    if (!groups.get(kind)?.push(entry)) groups.set(kind, [entry]);
+  leftOut.add(OUTSIDE, outside);
+  leftOut.add(BROKEN_LINKS, input.brokenLinks);
+  leftOut.report(NAME, (warning) => warnings.push(warning));
+  if (split === undefined && splits.length > 1) {
+    warnings.push(`${NAME} reads the splits ${listed(splits)} as one. Give the files of one, or the split option.`);
   }
-  if (index.length > 0 && !groups.has('media')) return index;
-  const largest = [...groups.values()].sort((a, b) => b.length - a.length)[0] ?? [];
-  // Captions and labels often lie beside pictures, one for each.
-  const media = groups.get('media') ?? [];
-  return 2 * media.length > largest.length ? media : largest;
+  const direct =
+    !input.isFolder &&
+    entries.length === files.length &&
+    reader !== 'idx' &&
+    (reader !== 'npy' || files.length === 1) &&
+    split === undefined;
+  return { reader, source: argumentOf(reader, entries, files), options, split, splits, direct, warnings };
 }
 
-/** A URL that ends in a slash cannot be listed, but may hold an index. */
-async function findIndex(url: string, io: Io): Promise<Entry> {
-  let first: unknown;
-  for (const path of INDEXES) {
-    const file = sibling(url, path) as string;
-    try {
-      await io.open(file).read(0, 1);
-      return { path, file };
-    } catch (error) {
-      first ??= error;
-    }
+/** Images, sounds or other files that have no labels. */
+function plainRecipe(input: Input, kind: Entry[]): Recipe {
+  const names = splitFolders(kind.map(({ path }) => path)).map((folder) => folder?.name);
+  const isAll = input.split === undefined && (input.reader !== undefined || !input.isFolder);
+  const all = { entries: kind, splits: input.reader ? [] : namesOf(names), outside: [] };
+  const chosen = isAll ? all : ofSplit(NAME, kind, names, input.split);
+  const recipe = filesRecipe(input, 'files', chosen, kind);
+  if (!input.isPacked || chosen.entries.length < input.files.length) return recipe;
+  return { ...recipe, reader: 'archive', source: input.source, direct: true, warnings: [] };
+}
+
+/** The files of one split. Where they were named one by one, all are wanted unless a split is. */
+function splitFiles({ split, isFolder }: Input, files: Entry[]): Chosen<Entry> {
+  if (split !== undefined || isFolder) return chooseSplit(NAME, files, split);
+  const splits = namesOf(splitsOfFiles(files.map(({ path }) => path)).map((found) => found?.name));
+  return { entries: files, splits: splits.length > 1 ? splits : [], outside: [] };
+}
+
+async function dataRecipe(input: Input, files: Entry[]): Promise<Recipe> {
+  const reader = input.reader ?? (await sniff(await openEntry(files[0]), files[0].path));
+  // A file of Fuel's holds its splits itself.
+  if (reader === 'hdf5' && input.split !== undefined && !splitsOfFiles(files.map(({ path }) => path)).some(Boolean)) {
+    const recipe = filesRecipe(input, reader, { entries: files, splits: [], outside: [] }, files);
+    return { ...recipe, options: { ...recipe.options, split: input.split }, split: input.split };
   }
-  const message = `${withoutSecrets(url)} has none of ${listed(INDEXES)}. Give the URL of a file. (${messageOf(first)})`;
-  throw new ShardfeedError('network', message, { cause: first });
+  return filesRecipe(input, reader, splitFiles(input, files), files);
 }
 
-/** Names the fields of a format that has one file for each: `image` and `label` where the names say so. */
-function byField(entries: Entry[]): Record<string, Given> {
-  const names = entries.map(
-    ({ path }) => /image|label/i.exec(nameOf(path))?.[0].toLowerCase() ?? nameOf(path).split('.')[0],
+const twoWays = (readers: string[]) =>
+  new ChoiceError(`${NAME}: the files can be read by ${readers.join(' or by ')}.`, 'reader', readers);
+
+/** Of the kinds of file in a folder, the one that the named reader reads, or that is plainly the data. */
+async function chooseKind({ reader }: Input, kinds: Entry[][]): Promise<Entry[]> {
+  const [first] = kinds;
+  const isPlain = isMedia(first[0].path);
+  const rivals = kinds.slice(0, 8).filter((kind) => !isMedia(kind[0].path));
+  if (reader) {
+    const readers = await Promise.all(rivals.map(([file]) => trySniff(file)));
+    return rivals[readers.indexOf(reader)] ?? rivals[0] ?? first;
+  }
+  // A few figures beside a table are no less likely the dataset than it is, and nor is one table beside another.
+  const close = rivals.filter((kind) => !isAside(kind[0]) && (isPlain || kind.length === first.length));
+  if (close.length === 0 || (!isPlain && close.length === 1)) return first;
+  const readers = namesOf(await Promise.all(close.map(([file]) => trySniff(file)))).filter(
+    (name) => name !== 'text' && name !== 'archive',
   );
-  if (new Set(names).size < names.length) {
-    const files = listed(entries.map(({ path }) => nameOf(path)));
-    throw new ShardfeedError('option', `${files} hold the same field more than once. Give the files of one split.`);
+  if (readers.length + +isPlain > 1) throw twoWays(isPlain ? ['files', ...readers] : readers);
+  return first;
+}
+
+async function recipeOfFiles(input: Input): Promise<Recipe> {
+  const { ctx, files, reader, options = {} } = input;
+  if (reader && isLayout(reader)) {
+    const fit = reader === 'classFolders' ? classSplits(files) : await fitOf(ctx, files, reader, options);
+    // Where the layout is not found, its reader says what it needs.
+    return layoutRecipe(input, { reader, splits: fit?.splits ?? (input.split ? [input.split] : []) });
   }
-  return Object.fromEntries(entries.map(({ file }, i) => [names[i], file]));
-}
-
-function sourceOf(reader: ReaderName, chosen: Entry[], all: Entry[]): Recipe['source'] {
-  const isUrl = ({ file }: Entry) => typeof file === 'string';
-  if (PLAIN_LISTS.includes(reader) && chosen.length > 1) return chosen;
-  // An index finds its shards beside its URL, but a chosen file has nothing beside it.
-  if (reader === 'mds' && !chosen.every(isUrl)) return all.map(({ file }) => file);
-  const stems = new Set(chosen.map(({ path }) => nameOf(path).replace(/\d+/g, '')));
-  if (reader === 'idx' || (reader === 'npy' && stems.size > 1)) {
-    return byField(chosen.flatMap((entry) => (isUrl(entry) && entry.file === entry.path ? expanded(entry) : [entry])));
+  if (reader === 'files') return plainRecipe(input, files);
+  const hasMedia = files.some(({ path }) => isMedia(path));
+  const hasTexts = kindsOf(files)[0]?.every(({ path }) => KINDS.text.test(path));
+  if (!reader && files.length > 1 && (hasMedia || hasTexts)) {
+    const fits = await fitsOf(ctx, files, options);
+    if (fits.length > 1) throw twoWays(fits.map((fit) => fit.reader));
+    if (fits.length === 1) return layoutRecipe(input, fits[0]);
   }
-  return chosen.length === 1 ? chosen[0].file : chosen.map(({ file }) => file);
+  if (!input.isFolder)
+    return files.every(({ path }) => isMedia(path)) && !reader ? plainRecipe(input, files) : dataRecipe(input, files);
+
+  const saved = await savedFiles(ctx, NAME, withPaths(files), input.split);
+  if (saved) return savedRecipe(input, withPaths(files), saved);
+  const kinds = kindsOf(files);
+  const indexes = topIndexes(files);
+  if (indexes.length > 0 && !(kinds[0] && isMedia(kinds[0][0].path))) return dataRecipe(input, indexes);
+  if (kinds.length === 0)
+    throw new ShardfeedError('option', `${NAME}: the folder holds no data files. Choose another.`);
+  const kind = await chooseKind(input, kinds);
+  if (!reader && isMedia(kind[0].path)) return plainRecipe(input, kind);
+  // An archive of files that no reader knows, or of documents, is still an archive.
+  if (
+    !reader &&
+    input.isPacked &&
+    ((isAside(kind[0]) && kind.length > 1 && !/\.json$/i.test(kind[0].path)) || !(await trySniff(kind[0])))
+  ) {
+    return plainRecipe(input, files);
+  }
+  return dataRecipe(input, kind);
 }
 
-const expanded = ({ file }: Entry) =>
-  (expandFiles(file) as string[]).map((url) => ({ path: withoutSecrets(url), file: url }));
-
-/** The entries that the reader is to be given. */
-async function choose(all: Entry[], folder: boolean, io: Io): Promise<Entry[]> {
-  const file = all[0]?.file;
-  if (typeof file === 'string' && withoutSecrets(file).endsWith('/')) return [await findIndex(file, io)];
-  const isMds =
-    all.some(({ path }) => nameOf(path) === 'index.json') && all.some(({ path }) => extensionOf(path) === 'mds');
-  // Shards that were chosen in a page are read without their manifest, which has no URL to find them by.
-  const indexes = INDEXES.filter((name) => name !== MANIFEST_NAME || typeof file === 'string');
-  return folder || isMds ? dataFiles(all, indexes) : all;
+/** `arrow` follows the folder's `state.json` itself. */
+function savedRecipe({ options }: Request, source: unknown, { split, splits }: Chosen<unknown>): Recipe {
+  return {
+    reader: 'arrow',
+    source,
+    options: { ...options, ...(split && { split }) },
+    split,
+    splits,
+    direct: false,
+    warnings: [],
+  };
 }
 
-function readerOf(chosen: Entry[], io: Io): Promise<ReaderName> | ReaderName {
-  const paths = chosen.map(({ path, file }) => (path === file ? withoutSecrets(path) : path));
-  const folders = new Set(paths.map((path) => path.replace(/[^/]*$/, '')));
-  if (folders.size > 1 && looksLikeClasses(paths)) return 'classFolders';
-  const [first] = expandFiles(chosen[0].file);
-  return sniff(io.open(first), typeof first === 'string' ? withoutSecrets(first) : paths[0]);
+/** A folder on a server cannot be listed, but may hold an index, itself or in the folder of a split. */
+async function recipeOfUrl(ctx: SourceContext, folder: FileAtPath, request: Request): Promise<Recipe> {
+  const { split } = request;
+  let absence: unknown;
+  for (const path of INDEXES.map((name) => (split ? `${encodeURIComponent(split)}/${name}` : name))) {
+    const ref = sibling(folder.file, path);
+    try {
+      await ctx.open(ref).read(0, 1);
+    } catch (error) {
+      if (!isAbsent(error)) throw error;
+      absence ??= error;
+      continue;
+    }
+    const recipe = await detect(ctx, ref, { ...request, split: undefined });
+    return { ...recipe, split, splits: split ? [split] : [], direct: false };
+  }
+  const saved = await savedAtUrl(ctx, NAME, folder, split);
+  if (saved) return savedRecipe(request, folder.file, saved);
+  const message = `${folder.path} cannot be listed, and has none of ${listed([...INDEXES, 'state.json'])}. Give the URL of a file or a zip. (${messageOf(absence)})`;
+  throw new ShardfeedError('network', message, { cause: absence });
 }
 
-/** `note` tells which files of a folder will not be read. */
-export async function detect(request: Request, io: Io): Promise<Recipe & { note?: string }> {
-  const options = parseOptions(request.options);
-  const named = request.reader ? checkChoice('The reader', request.reader, READERS) : undefined;
-  const all = request.folder ? request.entries.filter(({ path }) => !isJunk(path)) : request.entries;
-  const chosen = named && PLAIN_LISTS.includes(named) ? all : await choose(all, request.folder, io);
-  if (chosen.length === 0) throw new ShardfeedError('option', 'The folder holds no data files. Choose another.');
-  const reader = named ?? (await readerOf(chosen, io));
+/** The archives that hold the dataset, if that is what the files are. */
+async function unpack(
+  input: Input,
+): Promise<{ archives: Entry[]; contents: Contents; chosen?: Chosen<Entry> } | undefined> {
+  const { files, reader } = input;
+  const archives = files.length === 1 ? files : files.filter(({ path }) => !isNote(path));
+  if (archives.length === 0 || reader === 'files' || reader === 'npz') return undefined;
+  if (archives.length > 1 && !archives.every(({ path }) => ARCHIVE.test(path))) return undefined;
+  if (reader === 'webdataset' && !/\.zip$/i.test(archives[0].path)) return undefined;
+  if (reader && !ARCHIVE.test(archives[0].path) && !isLayout(reader)) return undefined;
+  if (!(reader && ARCHIVE.test(archives[0].path)) && (await trySniff(archives[0])) !== 'archive') return undefined;
+  const contents = await archiveContents(archives);
+  const inner = splitsOfFiles(visibleFiles(contents.entries).map(({ path }) => path));
+  if (inner.some(Boolean)) return { archives, contents };
+  // Only the archives' own names tell the splits, if anything does.
+  if (!splitsOfFiles(archives.map(({ path }) => path)).some(Boolean)) return { archives, contents };
+  const chosen = chooseSplit(NAME, archives, input.split);
+  const own = [...chosen.entries, ...chosen.outside];
+  return { archives: own, contents: own.length < archives.length ? await archiveContents(own) : contents, chosen };
+}
 
-  const used = new Set(chosen);
-  const unused = INDEXES.includes(nameOf(chosen[0].path))
-    ? []
-    : all.filter((entry) => !used.has(entry) && isData(entry));
-  const examples = unused
-    .slice(0, 3)
-    .map(({ path }) => path)
-    .join(', ');
-  const note =
-    unused.length > 0 ? `Left out ${plural(unused.length, 'file')} of another kind, such as ${examples}.` : undefined;
-  return { reader, source: sourceOf(reader, chosen, all), options, note };
+export async function detect(ctx: SourceContext, source: Folder, request: Request): Promise<Recipe> {
+  const items = itemsOf(source, true);
+  if (items.length === 1 && isFolderUrl(items[0])) return recipeOfUrl(ctx, items[0], request);
+  const { entries, brokenLinks } = await looseContents(ctx, itemsOf(source));
+  const isFolder =
+    items.some((item) => !('file' in item)) ||
+    (entries.length > 1 && entries.some((file) => !file.isUrl || isIndex(file) || nameOf(file.path) === 'state.json'));
+  const listFiles = (all: Entry[]) => {
+    if (!request.reader) refuseVersioned(NAME, all);
+    return visibleFiles(all).filter(({ path }) => !isWorkFolder(path));
+  };
+  const files = isFolder ? listFiles(entries) : entries;
+  const input: Input = { ...request, ctx, source, files, brokenLinks, isFolder, isPacked: false };
+  if (request.reader === 'archive') {
+    const chosen = splitFiles(input, files);
+    return filesRecipe(input, 'archive', chosen, files);
+  }
+  const packed = await unpack(input);
+  if (!packed) return recipeOfFiles(input);
+
+  const { archives, contents, chosen } = packed;
+  const refs = archives.map(({ ref }) => ref as FileRef);
+  const [standIns, members] = withStandIns(contents.entries, refs);
+  const opener = openMembers(ctx, members, contents.entries);
+  const recipe = await recipeOfFiles({
+    ...input,
+    ...(chosen && { split: undefined }),
+    ctx: opener,
+    source: refs,
+    files: listFiles(standIns),
+    brokenLinks: contents.brokenLinks,
+    isFolder: true,
+    isPacked: true,
+  });
+  const readsArchives = recipe.source === refs;
+  return {
+    ...recipe,
+    ...(chosen && { split: chosen.split, splits: chosen.splits }),
+    direct: readsArchives && !chosen && archives.length === entries.length,
+    members: readsArchives ? undefined : members,
+  };
 }

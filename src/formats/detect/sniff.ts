@@ -7,15 +7,17 @@ import { formatError } from '../../base/errors.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { isTarHeader, tarMembers } from '../archives/tar.ts';
 import { isZip, zipEntries } from '../archives/zip.ts';
-import { isJunk, KINDS } from '../folders/paths.ts';
+import { isJunk, kindOf } from '../folders/paths.ts';
 import { pickleAdvice } from '../numpy/header.ts';
 import { sniffEncoding } from '../text/encoding.ts';
 import { checkedPart } from '../tfrecord/frames.ts';
 import { mediaTypeOf } from './media.ts';
-import type { ReaderName } from './recipe.ts';
+import type { ReaderName } from './readers.ts';
 
 const HEAD_BYTES = 32 * 1024;
 const TAR_MEMBERS = 8;
+/** What no sample of a WebDataset holds. */
+const FOLDER_FILE = /\.(csv|tsv|jsonl|parquet|arrow|mds|ya?ml)$|(^|\/)annotations\/[^/]*\.json$/i;
 
 const SIGNATURES: [ReaderName, offset: number, bytes: string][] = [
   ['parquet', 0, 'PAR1'],
@@ -45,27 +47,23 @@ const EXTENSIONS: [ReaderName, RegExp][] = [
 
 /** The last extension that is not a compression's. */
 export const extensionOf = (path: string) =>
-  /\.([^./\\]+)$/.exec(path.toLowerCase().replace(/\.(gz|zstd?|bz2|br|snappy)$/, ''))?.[1] ?? '';
+  /\.([^./\\]+)$/.exec(path.toLowerCase().replace(/\.(gz|zstd?|bz2|xz|br|snappy)$/, ''))?.[1] ?? '';
 
-/** Whether most of `paths` are pictures, sounds or texts in folders. */
-export function looksLikeClasses(paths: string[]): boolean {
-  const classed = paths.filter((path) => path.includes('/') && Object.values(KINDS).some((kind) => kind.test(path)));
-  return 2 * classed.length > paths.length;
-}
-
+/** A WebDataset shard, unless its first files look like those of a folder. */
 async function sniffTar(file: ByteFile): Promise<ReaderName> {
   const paths: string[] = [];
   for await (const { path } of tarMembers(file.stream(), file.name)) {
     if (!isJunk(path) && paths.push(path.replace(/^\.\//, '')) === TAR_MEMBERS) break;
   }
-  const keys = new Set(paths.map((path) => path.replace(/\.[^/]*$/, '')));
-  return keys.size === paths.length && looksLikeClasses(paths) ? 'classFolders' : 'webdataset';
+  const inFolders = paths.filter((path) => path.includes('/') && kindOf(path));
+  const hasPairs = new Set(paths.map((path) => path.replace(/\.[^/]*$/, ''))).size < paths.length;
+  const isFolder = paths.some((path) => FOLDER_FILE.test(path)) || 2 * inFolders.length > paths.length;
+  return isFolder && !hasPairs ? 'archive' : 'webdataset';
 }
 
 async function sniffZip(file: ByteFile): Promise<ReaderName> {
   const paths = (await zipEntries(file)).map(({ path }) => path).filter((path) => !isJunk(path));
-  if (paths.length > 0 && paths.every((path) => path.endsWith('.npy'))) return 'npz';
-  return looksLikeClasses(paths) ? 'classFolders' : 'archive';
+  return paths.length > 0 && paths.every((path) => path.endsWith('.npy')) ? 'npz' : 'archive';
 }
 
 function sniffJson(text: string, path: string): ReaderName {

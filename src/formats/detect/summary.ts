@@ -1,6 +1,6 @@
 // Values and amounts in a few words, for a terminal and for a page.
 import { dtypeOf, isNDArray, isTypedArray } from '../../base/ndarray.ts';
-import { isRagged, isRecord, isSparse } from '../../base/values.ts';
+import { isRagged, isRecord, isSparse, type Json, type Sample } from '../../base/values.ts';
 import { mediaTypeOf } from './media.ts';
 
 const SHOWN_ITEMS = 8;
@@ -62,4 +62,21 @@ export function fieldsOf(samples: readonly object[]): [name: string, type: strin
     types.set(name, (types.get(name) ?? new Set<string>()).add(typeOf(value)));
   }
   return [...types].map(([name, found]) => [name, [...found].slice(0, 3).join(' or ') + (found.size > 3 ? ' …' : '')]);
+}
+
+/** The name of class `label`. A list of classes is about `label` or `labels`; Parquet and Arrow have one for each field. */
+export function classOfField({ classes }: Record<string, Json>, field: string, label: unknown): string | undefined {
+  const names = isRecord(classes) ? classes[field] : /^(labels?|cls)(\.\w+)?$/.test(field) && classes;
+  const name = Array.isArray(names) && ['number', 'bigint'].includes(typeof label) ? names[Number(label)] : undefined;
+  return typeof name === 'string' && name !== String(label) ? name : undefined;
+}
+
+/** As `summaryOf`, with the names of classes after their numbers. */
+export function summaryOfField(sample: Sample, field: string, metadata: Record<string, Json>, length = 100): string {
+  const value = sample[field];
+  const labels = isNDArray(value) && value.shape.length === 1 ? [...value.data.slice(0, SHOWN_ITEMS)] : [value];
+  const names = labels.map((label) => classOfField(metadata, field, label));
+  const suffix =
+    names.length > 0 && names.every(Boolean) ? ` (${names.join(', ').replaceAll('\n', ' ').slice(0, length)})` : '';
+  return summaryOf(value, length) + suffix;
 }

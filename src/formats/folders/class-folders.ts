@@ -7,6 +7,7 @@ import { fromSource } from '../../pipeline/sources.ts';
 import { listed } from '../common/field-choice.ts';
 import { textOf } from '../common/small-text.ts';
 import {
+  areNoClasses,
   below,
   checkClasses,
   classNames,
@@ -15,14 +16,15 @@ import {
   commonKind,
   isImageFolder,
   isMaskFolder,
+  NO_LABEL,
   sharedClasses,
 } from './classes.ts';
-import { type Entry, folderContents } from './entries.ts';
+import { type Contents, type Entry, folderContents } from './entries.ts';
 import { LeftOut } from './left-out.ts';
 import { BROKEN_LINKS, type Folder, type Items, identityOfItems, itemsOf } from './listing.ts';
-import { type FileKind, groupBy, isJunk, isNote, KINDS, kindOf, nameOf } from './paths.ts';
+import { type FileKind, groupBy, isJunk, isNote, KINDS, kindOf, visibleFiles } from './paths.ts';
 import { decodeRecord, entryReader } from './reader.ts';
-import { areSplits, checkSplit, isPlainSplit, namesOf, OUTSIDE, ofSplit, splitFolders, splitName } from './splits.ts';
+import { areSplits, checkSplit, isPlainSplit, namesOf, OUTSIDE, ofSplit, roleOf, splitFolders } from './splits.ts';
 
 export interface ClassFoldersOptions {
   /** Which files to read, and the field that holds them. Default: images, unless another kind has twice as many. */
@@ -43,9 +45,6 @@ export type ClassSample<Kind extends FileKind = FileKind> = {
       ? string
       : Uint8Array<ArrayBuffer>;
 };
-
-/** The label of a file whose class is not known, as in Hugging Face's datasets. */
-export const NO_LABEL = -1;
 
 const refusal = (problem: string) => new ShardfeedError('option', `classFolders: ${problem}`);
 const pathsOf = (entries: readonly Entry[]) => entries.map(({ path }) => path);
@@ -70,114 +69,143 @@ function checkFolders(ctx: SourceContext, folders: string[], { root }: ClassFold
   }
 }
 
-/** Whether `folders` are only the folder in which all files of a split lie. */
-const areNoClasses = (folders: string[]) =>
-  folders.length === 0 || (folders.length === 1 && (splitName(folders[0]) !== undefined || isImageFolder(folders[0])));
+/** The files of one kind, and the split folder of each that is not hidden. */
+interface Survey extends Contents {
+  kind: FileKind;
+  files: Entry[];
+  splitOf: Map<Entry, string | undefined>;
+}
+
+async function survey(ctx: SourceContext, items: Items, options: ClassFoldersOptions): Promise<Survey> {
+  const contents = await folderContents(ctx, items);
+  const paths = pathsOf(contents.entries);
+  const kind = options.kind ?? commonKind(paths);
+  const files = contents.entries.filter(({ path }) => KINDS[kind].test(path));
+  if (files.length === 0) {
+    const message = `classFolders found no ${options.kind ?? 'image, text or audio'} files among ${paths.length} (${listed(paths.slice(0, 3)) || 'it is empty'}). Read other files with files() or archive().`;
+    throw new ShardfeedError('option', message);
+  }
+  const shown = visibleFiles(files);
+  return {
+    ...contents,
+    kind,
+    files,
+    splitOf: new Map(splitFolders(pathsOf(shown)).map((found, i) => [shown[i], found?.name])),
+  };
+}
+
+/** The classes of each split that has any. */
+function classesBySplit({ splitOf, emptyFolders }: Survey): Map<string, string[]> {
+  const groups = [...groupBy(splitOf.keys(), (entry) => splitOf.get(entry))].flatMap(([split, group]) => {
+    const names = split ? classNames(pathsOf(group), classPaths(pathsOf(group)), emptyFolders) : [];
+    return split && !areNoClasses(names) ? [[split, names] as const] : [];
+  });
+  return new Map(groups);
+}
 
 /** The classes of all splits, so that a class has one number in all, even in a split that lacks it. */
-function classesOfSplits(ctx: SourceContext, own: string[], split: string, others: Map<string, string[]>): string[] {
-  const alike = [...others].filter(([, names]) => names.some((name) => own.includes(name)));
-  if (alike.length === 0 && others.size > 0) {
+function classesOfSplits(ctx: SourceContext, found: Survey, split: string, own: string[]): string[] {
+  const others = [...classesBySplit(found)].filter(([name]) => name !== split);
+  const sharing = (names: Set<string>) => others.filter(([, classes]) => classes.some((name) => names.has(name)));
+  // Two small splits may share classes only through the large one.
+  const related = sharing(new Set([...own, ...sharing(new Set(own)).flatMap(([, classes]) => classes)]));
+  if (related.length === 0 && others.length > 0 && roleOf(split) !== 'train') {
     ctx.warn(
-      `classFolders: ${split} shares no class with ${listed([...others.keys()])}, so its labels mean other things. If that is intended, name its classes in the classes option.`,
+      `classFolders: ${split} shares no class with ${listed(others.map(([name]) => name))}, so its labels mean other things. If that is intended, name its classes in the classes option.`,
     );
   }
-  // Two small splits may share classes only through the large one.
-  const known = new Set([...own, ...alike.flatMap(([, names]) => names)]);
-  const related = [...others].filter(([, names]) => names.some((name) => known.has(name)));
   return sharedClasses(new Map([[split, own], ...related]));
 }
 
-async function open(ctx: SourceContext, items: Items, options: ClassFoldersOptions) {
-  const { entries: all, emptyFolders, brokenLinks } = await folderContents(ctx, items);
-  const root = options.root?.replace(/^\/+|\/+$/g, '');
-  const kind = options.kind ?? commonKind(pathsOf(all));
-  const files = all.filter(({ path }) => KINDS[kind].test(path));
-  if (files.length === 0) {
-    const names = listed(pathsOf(all.slice(0, 3))) || 'it is empty';
-    const message = `classFolders found no ${options.kind ?? 'image, text or audio'} files among ${all.length} (${names}). Read other files with files() or archive().`;
-    throw new ShardfeedError('option', message);
-  }
-  const isInRoot = ({ path }: { path: string }) => !root || below(path, root) !== undefined;
-  if (!files.some(isInRoot)) {
-    throw refusal(`no file lies in a folder "${root}". The first path is "${files[0].path}". Correct the root option.`);
-  }
-  const shown = files.some(({ path }) => !isJunk(path)) ? files.filter(({ path }) => !isJunk(path)) : files;
-  const splitOf = new Map(splitFolders(pathsOf(shown)).map((folder, i) => [shown[i], folder?.name]));
-  const leftOut = new LeftOut();
-  let entries = files.filter(isInRoot);
-  if (options.split !== undefined) {
-    const names = entries.map((entry) => splitOf.get(entry));
-    const chosen = ofSplit('classFolders', entries, names, options.split);
-    leftOut.add(OUTSIDE, chosen.outside.filter(isExpected));
-    entries = chosen.entries;
-  }
-  // With a split, the root may be the folder above the splits.
-  const paths = classPaths(pathsOf(entries), options.split === undefined ? root : undefined);
-  const folders = classNames(pathsOf(entries), paths, []);
-  const splits = namesOf(entries.map((entry, i) => paths[i] && splitOf.get(entry)));
+const isExpected = ({ path }: Entry) => !isJunk(path) && !isNote(path);
+const isInRoot = (path: string, { root }: ClassFoldersOptions) => !root || below(path, root) !== undefined;
+const recordOf = (entry: Entry, label: number, path = entry.path) => ({ path, entries: [entry], head: label });
 
-  const isLone = all.length === 1 && folders.length === 0;
-  if (isLone || (options.split !== undefined && areNoClasses(folders) && !options.classes?.includes(folders[0]))) {
+/** The files of the root and the split that were asked for. */
+function chosenFiles(found: Survey, options: ClassFoldersOptions, leftOut: LeftOut): Entry[] {
+  const { entries, files, kind, splitOf, brokenLinks } = found;
+  const inRoot = files.filter(({ path }) => isInRoot(path, options));
+  if (inRoot.length === 0) {
+    throw refusal(
+      `no file lies in a folder "${options.root}". The first path is "${files[0].path}". Correct the root option.`,
+    );
+  }
+  // The kind option says that the other kinds are not wanted.
+  const isOther = ({ path }: Entry) =>
+    (options.kind ? !kindOf(path) : !KINDS[kind].test(path)) && isInRoot(path, options);
+  leftOut.add(
+    'file(s) of another kind',
+    entries.filter((entry) => isOther(entry) && isExpected(entry)),
+  );
+  leftOut.add(
+    BROKEN_LINKS,
+    brokenLinks.filter((path) => isInRoot(path, options)),
+  );
+  if (options.split === undefined) return inRoot;
+  const chosen = ofSplit(
+    'classFolders',
+    inRoot,
+    inRoot.map((entry) => splitOf.get(entry)),
+    options.split,
+  );
+  leftOut.add(OUTSIDE, chosen.outside.filter(isExpected));
+  return chosen.entries;
+}
+
+function labeled(ctx: SourceContext, found: Survey, options: ClassFoldersOptions, leftOut: LeftOut) {
+  const { root, split } = options;
+  const files = chosenFiles(found, options, leftOut);
+  // With a split, the root may be the folder above the splits.
+  const paths = classPaths(pathsOf(files), split === undefined ? root : undefined);
+  const folders = classNames(pathsOf(files), paths, []);
+  const isLone = found.entries.length === 1 && folders.length === 0;
+  if (isLone || (split !== undefined && areNoClasses(folders) && !options.classes?.includes(folders[0]))) {
     const cure = isLone ? 'To predict on one file, loader.transform() needs no folder.' : ELSEWHERE;
-    const subject = isLone ? entries[0].path : `the split ${options.split}`;
-    ctx.warn(`classFolders: ${subject} has no class folder, so the label is ${NO_LABEL}. ${cure}`);
-    const classes = [...(options.classes ?? sharedClasses(classesBySplit()))];
-    const records = entries.filter(({ path }) => !isJunk(nameOf(path))).map((entry) => recordOf(entry, NO_LABEL));
-    return { ...(await entryReader(records)), metadata: { classes, counts: classes.map(() => 0), kind } };
+    ctx.warn(
+      `classFolders: ${isLone ? files[0].path : `the split ${split}`} has no class folder, so the label is ${NO_LABEL}. ${cure}`,
+    );
+    return {
+      classes: options.classes ?? sharedClasses(classesBySplit(found)),
+      records: files.map((file) => recordOf(file, NO_LABEL)),
+    };
   }
   if (folders.length === 0) {
-    const first = entries[0].path;
-    throw refusal(`no file lies in a folder of its class, as in cat/1.jpg. The first path is "${first}". ${ELSEWHERE}`);
+    throw refusal(
+      `no file lies in a folder of its class, as in cat/1.jpg. The first path is "${files[0].path}". ${ELSEWHERE}`,
+    );
   }
+  const splits = namesOf(files.map((file, i) => paths[i] && found.splitOf.get(file)));
   if (!options.classes) checkFolders(ctx, folders, options);
-  if (splits.length > 1 && !areSplits(folders) && folders.filter(isPlainSplit).length < 2) {
+  if (splits.length > 1 && !areSplits(folders)) {
     ctx.warn(`classFolders reads the splits ${listed(splits)} as one. Choose one with the split option.`);
   }
 
-  function classesBySplit(except?: string): Map<string, string[]> {
-    const groups = [...groupBy(shown, (entry) => splitOf.get(entry))].flatMap(([name, group]) => {
-      if (name === undefined || name === except) return [];
-      const names = classNames(pathsOf(group), classPaths(pathsOf(group)), emptyFolders);
-      return areNoClasses(names) ? [] : [[name, names] as const];
-    });
-    return new Map(groups);
-  }
-  const own = classNames(pathsOf(entries), paths, emptyFolders);
-  const classes = [
-    ...(options.classes ??
-      (splits.length === 1 ? classesOfSplits(ctx, own, splits[0], classesBySplit(splits[0])) : own)),
-  ];
+  const own = classNames(pathsOf(files), paths, found.emptyFolders);
+  const classes = options.classes ?? (splits.length === 1 ? classesOfSplits(ctx, found, splits[0], own) : own);
   const labels = new Map(classes.map((name, label) => [name.normalize(), label]));
   const unlisted = folders.filter((name) => !labels.has(name));
   if (unlisted.length === folders.length)
     throw refusal(`classes names none of the folders, which are ${listed(folders)}.`);
-
-  const counts = classes.map(() => 0);
-  const records = entries.flatMap((entry, i) => {
+  const lacking = `file(s) of ${listed(unlisted)}, which the classes option lacks`;
+  const records = files.flatMap((file, i) => {
     const path = paths[i];
     const label = path === undefined ? undefined : labels.get(classOf(path));
-    if (label !== undefined) counts[label]++;
-    else if (path) leftOut.add(`file(s) of ${listed(unlisted)}, which the classes option lacks`, [entry]);
-    else if (isExpected(entry)) leftOut.add('file(s) in no class', [entry]);
-    return label === undefined ? [] : [recordOf(entry, label, path)];
+    if (label !== undefined) return [recordOf(file, label, path)];
+    if (path || isExpected(file)) leftOut.add(path ? lacking : 'file(s) in no class', [file]);
+    return [];
   });
-  // The kind option says that the other kinds are not wanted.
-  const isOther = ({ path }: Entry) => (options.kind ? !kindOf(path) : !KINDS[kind].test(path));
-  leftOut.add(
-    'file(s) of another kind',
-    all.filter((entry) => isOther(entry) && isInRoot(entry) && isExpected(entry)),
-  );
-  leftOut.add(
-    BROKEN_LINKS,
-    brokenLinks.filter((path) => isInRoot({ path })),
-  );
-  leftOut.report('classFolders', ctx.warn);
-  return { ...(await entryReader(records)), metadata: { classes, counts, kind } };
+  return { classes, records };
 }
 
-const isExpected = ({ path }: Entry) => !isJunk(path) && !isNote(path);
-const recordOf = (entry: Entry, label: number, path = entry.path) => ({ path, entries: [entry], head: label });
+async function open(ctx: SourceContext, items: Items, options: ClassFoldersOptions) {
+  const [found, leftOut] = [await survey(ctx, items, options), new LeftOut()];
+  const root = options.root?.replace(/^\/+|\/+$/g, '');
+  const { classes, records } = labeled(ctx, found, { ...options, root }, leftOut);
+  leftOut.report('classFolders', ctx.warn);
+  const counts = classes.map(() => 0);
+  for (const { head: label } of records) if (label !== NO_LABEL) counts[label]++;
+  return { ...(await entryReader(records)), metadata: { classes: [...classes], counts, kind: found.kind } };
+}
 
 /**
  * A folder for each class, from a list of URLs, dropped files, a directory handle, a zip or a tar. A sample is

@@ -1,7 +1,7 @@
 // Finds, from paths alone, the folder that holds the classes, the class of each file, and the numbers of the classes.
 import { optionError } from '../../base/check.ts';
 import { type FileKind, isJunk, KINDS, nameOf, wordsOf } from './paths.ts';
-import { roleOf } from './splits.ts';
+import { roleOf, splitName } from './splits.ts';
 
 /** The folders of a detection or segmentation dataset. */
 const IMAGE_FOLDER = /^(images?|imgs?|jpegimages|imgdir|leftimg8bit|photos?|frames?|inputs?)$/;
@@ -82,6 +82,13 @@ export function sharedClasses(bySplit: ReadonlyMap<string | undefined, readonly 
   const all = [...bySplit.values()].flat().sort();
   return [...new Set(isTrained || splits.length === 1 ? [...first, ...all] : all)];
 }
+
+/** The label of a file whose class is not known, as in Hugging Face's datasets. */
+export const NO_LABEL = -1;
+
+/** Whether `folders` are only the folder in which all files of a split lie. */
+export const areNoClasses = (folders: string[]) =>
+  folders.length === 0 || (folders.length === 1 && (splitName(folders[0]) !== undefined || isImageFolder(folders[0])));
 
 export function checkClasses(reader: string, classes: unknown): void {
   const isNames = Array.isArray(classes) && classes.every((name) => typeof name === 'string');

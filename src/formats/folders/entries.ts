@@ -19,6 +19,8 @@ export interface Entry {
   file: ByteFile;
   /** What `file` was opened from. Absent in an archive. */
   ref?: FileRef;
+  /** Whether the path is only the file's URL, and not its place in a folder. */
+  isUrl?: boolean;
   /** Unknown for a URL. */
   size?: number;
   /** The bytes of the archive that hold it. */
@@ -39,8 +41,9 @@ const MOST_LINK_BYTES = 4096;
 /** The files as they are given. */
 export async function looseContents(ctx: Context, items: Items): Promise<Contents> {
   const { files, ...gaps } = await listItems(items);
-  const entries = files.map(({ path, file }) => ({
+  const entries = files.map(({ path, file, isUrl }) => ({
     path,
+    isUrl,
     file: ctx.open(file),
     ref: file,
     size: file instanceof Blob ? file.size : undefined,

@@ -54,6 +54,8 @@ function itemOf(file: FileRef): Item {
   const disk = onDisk(file);
   if (disk?.isFolder) return { path: disk.path.replace(/.*[/\\]/, ''), disk: disk.path };
   const path = identityOf(file).replaceAll('\\', '/');
+  // In a path on the disk, a percent sign is itself.
+  if (disk && !String(file).startsWith('file:')) return { path, file, isUrl: true };
   try {
     return { path: decodeURIComponent(path), file, isUrl: true };
   } catch {

@@ -22,11 +22,6 @@ import { type Chosen, chooseSplit, namesOf, OUTSIDE, ofSplit, pickSplit, splitsO
 
 type Context = Pick<SourceContext, 'open' | 'warn'>;
 
-export interface PartFile extends FileAtPath {
-  /** The `key=value` folders above it. Null is Hive's folder for missing values. */
-  partition: Record<string, string | null>;
-}
-
 export interface PartsRequest {
   /** For messages. */
   reader: string;
@@ -122,22 +117,12 @@ export function isAbsent(error: unknown): boolean {
   return error.status === 404 || error.status === 403 || /HTML|no such file/.test(error.message);
 }
 
-function partitionOf(path: string): PartFile['partition'] {
-  const unescaped = (text: string) => {
-    try {
-      return decodeURIComponent(text);
-    } catch {
-      return text;
-    }
-  };
-  const pairs = [...path.matchAll(/(?<=^|\/)([^/=]+)=([^/]*)(?=\/)/g)].map(([, key, value]) => [
-    unescaped(key),
-    value === '__HIVE_DEFAULT_PARTITION__' ? null : unescaped(value),
-  ]);
-  return Object.fromEntries(pairs);
-}
-
-async function filesOfFolder(ctx: Context, items: Items, { reader, extension, split }: PartsRequest) {
+/** The files to read: those that were named, or the data files of one split of a folder. */
+export async function partFiles(
+  ctx: Context,
+  items: Items,
+  { reader, extension, split }: PartsRequest,
+): Promise<FileAtPath[]> {
   if (items.some(isFolderUrl)) {
     const lists = await mapLimited(items, async (item) => {
       if (!isFolderUrl(item)) return (await listItems([item])).files;
@@ -177,10 +162,4 @@ async function filesOfFolder(ctx: Context, items: Items, { reader, extension, sp
   leftOut.add(BROKEN_LINKS, brokenLinks);
   leftOut.report(reader, ctx.warn);
   return entries;
-}
-
-/** The files to read: those that were named, or the data files of one split of a folder. */
-export async function partFiles(ctx: Context, items: Items, request: PartsRequest): Promise<PartFile[]> {
-  const files = await filesOfFolder(ctx, items, request);
-  return files.map(({ path, file }) => ({ path, file, partition: partitionOf(path) }));
 }

@@ -56,3 +56,12 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T, index: number
   }
   return groups;
 }
+
+/** The files that are not hidden, sorted. The folder that holds them all may be. */
+export function visibleFiles<T extends { path: string }>(entries: readonly T[]): T[] {
+  const named = entries.filter(({ path }) => !isJunk(nameOf(path)) && !path.includes('__MACOSX/')).sort(byPath);
+  const [first = '', last = ''] = [named[0]?.path, named.at(-1)?.path];
+  let common = 0;
+  for (let i = 0; i < first.length && first[i] === last[i]; i++) if (first[i] === '/') common = i + 1;
+  return named.filter(({ path }) => !isJunk(path.slice(common)));
+}

@@ -7,7 +7,7 @@ import type { RecordBlock } from '../../engine/plan/block.ts';
 import { CHUNK_BYTES, type Chunk, type IndexedReader } from '../../engine/plan/source.ts';
 import { unzipMember, type ZipEntry } from '../archives/zip.ts';
 import { readExactly } from '../common/fixed-rows.ts';
-import { typicalBytes } from '../common/limited.ts';
+import { typicalBytes } from '../common/typical-bytes.ts';
 import { packBundles, unpackBundle } from '../shards/bundles.ts';
 import type { Entry } from './entries.ts';
 

@@ -91,7 +91,7 @@ export function splitFolders(paths: readonly string[]): (SplitFolder | undefined
 
 /** The split in the name of a data file, without its shard's number: `train` for `train-00003-of-00008.parquet`. */
 function splitOfFile(path: string): string | undefined {
-  const words = wordsOf(nameOf(path).replace(/(\.[a-z][a-z\d]*)?(\.(gz|zstd?|bz2))?$/i, ''));
+  const words = wordsOf(nameOf(path).replace(/(\.[a-z][a-z\d]*)?(\.(gz|zstd?|bz2|xz))?$/i, ''));
   const at = words.findIndex(roleOfWord);
   if (at < 0) return undefined;
   if (words[at] !== 't10k') words[at] = words[at].replace(/\d+$/, '');

@@ -4,24 +4,28 @@ import { rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ShardfeedError } from '../../base/errors.ts';
-import { dataFiles } from '../../formats/detect/detect.ts';
+import { kindsOf } from '../../formats/detect/data-files.ts';
 import { sniff } from '../../formats/detect/sniff.ts';
 import { plural } from '../../formats/detect/summary.ts';
+import { onDisk } from '../../formats/folders/disk.ts';
+import { itemsOf, listItems } from '../../formats/folders/listing.ts';
+import { namesOf, splitsOfFiles } from '../../formats/folders/splits.ts';
 import { indexShard } from '../../formats/shards/indexer.ts';
 import { MANIFEST_NAME, MANIFEST_VERSION, type Manifest } from '../../formats/shards/manifest.ts';
-import { expandFiles, withoutSecrets } from '../../io/files.ts';
+import { withoutSecrets } from '../../io/files.ts';
 import { cannotWrite } from '../node/folder.ts';
 import { progressBar } from '../node/progress.ts';
 import { command } from './command.ts';
-import { entriesOf, ioOf, isFolder } from './source.ts';
+import { filesOf, ioOf } from './source.ts';
 
 const isRemote = (file: string) => /^https?:/i.test(file);
-const onDisk = (file: string) => (file.startsWith('file:') ? fileURLToPath(file) : file);
+const isFolder = (path: string) => onDisk(path)?.isFolder;
+const pathOnDisk = (file: string) => (file.startsWith('file:') ? fileURLToPath(file) : file);
 
 /** A manifest holds URLs, so marks in a file's name are escaped. A token in a query is never stored. */
 function pathFrom(manifest: string, file: string): string {
   if (isRemote(file)) return withoutSecrets(file);
-  return relative(dirname(manifest), onDisk(file)).split(sep).join('/').replace(/[%?#]/g, encodeURIComponent);
+  return relative(dirname(manifest), pathOnDisk(file)).split(sep).join('/').replace(/[%?#]/g, encodeURIComponent);
 }
 
 export const index = command({
@@ -35,10 +39,17 @@ export const index = command({
   examples: ['shards/', "'data/train-{000..099}.tfrecord' --out data/train.json"],
 
   async run(args, { out, force }, terminal) {
-    const entries = args.some(isFolder) ? dataFiles(entriesOf(args), []) : entriesOf(args);
-    const files = entries.flatMap(({ file }) => expandFiles(file) as string[]);
+    const { files: all } = await listItems(itemsOf(filesOf(args)));
+    const shards = args.some(isFolder) ? (kindsOf(all)[0] ?? []) : all;
+    const files = shards.map(({ file }) => file as string);
+    const splits = namesOf(splitsOfFiles(shards.map(({ path }) => path)).map((found) => found?.name));
+    if (splits.length > 1) {
+      terminal.stderr.write(
+        `The manifest will hold the splits ${splits.join(', ')} as one. Name the shards of one to keep them apart.\n`,
+      );
+    }
     if (files.length === 0) throw new ShardfeedError('option', `There are no shards in ${args.join(', ')}.`);
-    const folder = isFolder(args[0]) ? args[0] : isRemote(files[0]) ? '.' : dirname(onDisk(files[0]));
+    const folder = isFolder(args[0]) ? args[0] : isRemote(files[0]) ? '.' : dirname(pathOnDisk(files[0]));
     const path = out ?? join(folder, MANIFEST_NAME);
     if (!path.endsWith('.json'))
       throw new ShardfeedError('option', `--out must end in .json, by which readers know a manifest.`);

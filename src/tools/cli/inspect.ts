@@ -1,8 +1,8 @@
 // `shardfeed inspect`: what a dataset holds.
 
-import { peek } from '../../formats/detect/peek.ts';
-import { fieldsOf, formatCount, summaryOf } from '../../formats/detect/summary.ts';
+import { formatCount, summaryOfField } from '../../formats/detect/summary.ts';
 import { createLoader } from '../../loader/create.ts';
+import { peek } from '../inspector/peek.ts';
 import { command, integerOf, table } from './command.ts';
 import { openSource, SOURCE_FLAGS } from './source.ts';
 
@@ -18,18 +18,20 @@ export const inspect = command({
 
   async run(args, flags, terminal) {
     const rows = integerOf('rows', flags.rows, 0, 10_000) ?? 3;
-    const { name, dataset } = await openSource(args, flags, terminal);
+    const { reader, split, splits, dataset } = await openSource(args, flags, terminal);
     const loader = createLoader(dataset, { cache: false, signal: terminal.signal });
-    const { samples, length, metadata } = await peek(loader, Math.max(rows, SURVEYED));
+    const { samples, fields, length, metadata } = await peek(loader, Math.max(rows, SURVEYED));
     const count =
       length === undefined ? 'unknown until all is read' : length === Infinity ? 'endless' : formatCount(length);
     const line = ([field, text]: string[]) => [field.replaceAll('\n', '\\n'), text];
     const section = (title: string, lines: string[][]) =>
       lines.length > 0 && terminal.print(`\n${title}\n${table(lines.map(line))}`);
-    const values = (record: object) => Object.entries(record).map(([field, value]) => [field, summaryOf(value)]);
+    const values = (record: object) =>
+      Object.keys(record).map((field) => [field, summaryOfField(record, field, metadata)]);
+    const others = splits.length > 1 ? ` (of ${splits.join(', ')})` : '';
 
-    terminal.print(`Reader: ${name}\nSamples: ${count}`);
-    section('Fields', fieldsOf(samples));
+    terminal.print(`Reader: ${reader}\n${split ? `Split: ${split}${others}\n` : ''}Samples: ${count}`);
+    section('Fields', fields);
     section('Metadata', values(metadata));
     for (const [i, sample] of samples.slice(0, rows).entries()) section(`Sample ${i}`, values(sample));
   },

@@ -2,18 +2,18 @@
 import { join } from 'node:path';
 import { checkChoice } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import { type Sample, setField } from '../../base/values.ts';
+import type { Sample } from '../../base/values.ts';
 import { listed } from '../../formats/common/field-choice.ts';
-import { formatBytes, plural } from '../../formats/detect/summary.ts';
+import { formatBytes, plural, printable } from '../../formats/detect/summary.ts';
 import { type MdsWriterOptions, mdsWriter } from '../../formats/mds/writer.ts';
 import { MANIFEST_NAME } from '../../formats/shards/manifest.ts';
 import { type WebdatasetWriterOptions, webdatasetWriter } from '../../formats/webdataset/writer.ts';
 import { createLoader } from '../../loader/create.ts';
-import { imageTypeOf } from '../../ops/image/codecs/header.ts';
-import { shrinkImage } from '../../ops/image/shrink.ts';
+import { peek } from '../inspector/peek.ts';
 import { toFolder } from '../node/folder.ts';
 import { progressBar } from '../node/progress.ts';
 import { bytesOfSize, command, integerOf, pairsOf } from './command.ts';
+import { placeFields, shrink } from './shrink.ts';
 import { openSource, SOURCE_FLAGS, TIMEOUT_MS } from './source.ts';
 
 const WINDOW_BYTES = 2 ** 30;
@@ -22,18 +22,6 @@ function select(sample: Sample, fields: string[]): Sample {
   const absent = fields.find((field) => !Object.hasOwn(sample, field));
   if (absent === undefined) return Object.fromEntries(fields.map((field) => [field, sample[field]]));
   throw new ShardfeedError('option', `--fields names "${absent}", but the fields are ${listed(Object.keys(sample))}.`);
-}
-
-async function shrink(sample: Sample, options: { size: number; quality?: number }): Promise<Sample> {
-  const smaller = {};
-  for (const [field, value] of Object.entries(sample)) {
-    setField(
-      smaller,
-      field,
-      value instanceof Uint8Array && imageTypeOf(value) ? await shrinkImage(value, options) : value,
-    );
-  }
-  return smaller;
 }
 
 export const pack = command({
@@ -70,15 +58,25 @@ export const pack = command({
     const limit = integerOf('limit', flags.limit, 1);
     const fields = flags.fields?.split(',').map((field) => field.trim());
     const shardBytes = bytesOfSize('shard-size', flags['shard-size']);
+    const [seed, maxErrors] = [integerOf('seed', flags.seed) ?? 0, integerOf('max-errors', flags['max-errors'])];
     const target = toFolder(folder);
 
     let { dataset } = await openSource(args.slice(0, -1), flags, terminal);
+    const first =
+      size &&
+      (await peek(createLoader(dataset, { cache: false, log: 'silent', maxErrors, signal: terminal.signal }), 1));
+    const pixelBoxes = !!first && first.metadata.boxFormat === 'xyxy';
+    const places = first && !pixelBoxes ? placeFields(first.samples[0] ?? {}) : [];
+    if (places.length > 0) {
+      terminal.stderr.write(
+        `--resize leaves ${printable(listed(places))} unchanged. Places in pixels will not fit the smaller images.\n`,
+      );
+    }
     if (flags.shuffle)
       dataset = dataset.shuffle({ window: { bytes: bytesOfSize('window', flags.window) ?? WINDOW_BYTES } });
     if (limit) dataset = dataset.take(limit);
     if (fields) dataset = dataset.map((sample) => select(sample, fields));
-    if (size) dataset = dataset.map((sample) => shrink(sample, { size, quality }));
-    const [seed, maxErrors] = [integerOf('seed', flags.seed) ?? 0, integerOf('max-errors', flags['max-errors'])];
+    if (size) dataset = dataset.map((sample) => shrink(sample, { size, quality }, pixelBoxes));
     const loader = createLoader(dataset, {
       seed,
       maxErrors,
@@ -91,6 +89,7 @@ export const pack = command({
       const { length, metadata: described } = await loader.describe();
       // These two tell how the source stores its fields, which is not how the shards will.
       const { columns: _columns, types: _types, ...metadata } = described;
+      if (limit) delete metadata.counts;
       if (length === Infinity) throw new ShardfeedError('option', 'The source has no end. Give --limit.');
       const common = {
         shardBytes,

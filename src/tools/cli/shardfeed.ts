@@ -9,6 +9,7 @@ import { index } from './index.ts';
 import { inspect } from './inspect.ts';
 import { pack } from './pack.ts';
 import { serve } from './serve.ts';
+import { withFlags } from './source.ts';
 
 const COMMANDS = new Map<string, Command>(Object.entries({ pack, index, inspect, download, serve }));
 
@@ -40,7 +41,7 @@ export async function shardfeed(args: string[], terminal: Terminal): Promise<num
     const message = terminal.signal.aborted
       ? 'Interrupted.'
       : known
-        ? error.message
+        ? withFlags(error.message)
         : ((error as Error).stack ?? error);
     terminal.stderr.write(`shardfeed: ${printable(String(message))}\n`);
     return known && error.code === 'option' ? 2 : 1;

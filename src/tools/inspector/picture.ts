@@ -16,7 +16,7 @@ function layoutOf({ dtype, shape }: NDArray) {
   return { height, width, channels, pixel: last ? channels : 1, channel: last ? 1 : height * width };
 }
 
-/** Undefined for any other value. The value is not kept. */
+/** A `canvas` or `img` of an encoded image or of an array that looks like one, or else undefined. It keeps no value. */
 export function pictureOf(value: unknown, label: string): HTMLElement | undefined {
   if (value instanceof Uint8Array) return encodedPicture(value, label);
   const layout = isNDArray(value) && layoutOf(value);

@@ -1,6 +1,7 @@
 // The first samples of a host batch as tiles: a picture where a field is one, and the other fields in words.
+import { hasFields, isTuple, joinName } from '../../base/fields.ts';
 import { isNDArray, rowOf, sliceRows } from '../../base/ndarray.ts';
-import { isRagged, isRecord, isSparse } from '../../base/values.ts';
+import { isRagged, isSparse } from '../../base/values.ts';
 import { isNarrowed, widen } from '../../base/widen.ts';
 import { summaryOf, typeOf } from '../../formats/detect/summary.ts';
 import { element } from './element.ts';
@@ -9,9 +10,8 @@ import { pictureOf } from './picture.ts';
 const MAX_FIELDS = 12;
 
 function leavesOf(value: unknown, path: string): [string, unknown][] {
-  const isTuple = Array.isArray(value) && !path;
-  if (!isTuple && (!isRecord(value) || isNDArray(value) || isRagged(value) || isSparse(value))) return [[path, value]];
-  return Object.entries(value as object).flatMap(([name, inner]) => leavesOf(inner, path ? `${path}.${name}` : name));
+  if (!isTuple(value, path, 'batch') && !hasFields(value)) return [[path, value]];
+  return Object.entries(value as object).flatMap(([name, inner]) => leavesOf(inner, joinName(path, name)));
 }
 
 function lengthOf(field: unknown): number | undefined {

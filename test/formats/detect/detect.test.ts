@@ -1,21 +1,18 @@
-// Which reader is chosen for what.
+// Which reader and which files are chosen for what, and when it asks.
+import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
+import { createLoader, expose } from 'shardfeed';
+import { ChoiceError, detectDataset, openDataset, READER_NAMES } from 'shardfeed/open';
 import { expect, test } from 'vitest';
-import { codeOf } from '../../../src/formats/detect/code.ts';
-import { detect } from '../../../src/formats/detect/detect.ts';
-import { datasetOf } from '../../../src/formats/detect/open.ts';
-import { READERS } from '../../../src/formats/detect/recipe.ts';
-import { entriesOf, ioOf, isFolder } from '../../../src/tools/cli/source.ts';
-import { collect, corpus, describeCorpus } from '../../helpers/run.ts';
+import { loadReader } from '../../../src/formats/detect/readers.ts';
+import { collect, corpus, describeCorpus, drain } from '../../helpers/run.ts';
+import { dropped, FORMS, named, onDisk, read, zipped } from '../folders/trees.ts';
+import { serve } from '../shards/support.ts';
 import { png } from '../shards/writer-helpers.ts';
 
-const io = () => ioOf({ signal: new AbortController().signal });
-
-function given(files, more = {}) {
-  const entries = Object.entries(files).map(([path, bytes]) => ({ path, file: new File([bytes], path) }));
-  return detect({ entries, folder: entries[0].path.includes('/'), ...more }, io());
-}
+const given = (files) => Object.entries(files).map(([path, bytes]) => new File([bytes], path));
+const valuesOf = ({ samples }) => samples.map(({ a }) => a);
 
 const idx = Uint8Array.of(0, 0, 8, 1, 0, 0, 0, 2, 7, 9);
 
@@ -30,72 +27,130 @@ test.each([
   ['idx', { 'train-images': gzipSync(idx), 'train-labels': idx }, 2],
   ['classFolders', { 'p/a/1.png': png(2, 2), 'p/b/1.png': png(2, 2), 'p/LICENSE.txt': 'x' }, 2],
   ['classFolders', { 'p.zip': zipSync({ 'a/1.png': png(2, 2), 'b/1.png': png(2, 2) }) }, 2],
-  ['archive', { 'p.zip': zipSync({ 'a.bin': idx }) }, 1],
+  ['archive', { 'p.zip': zipSync({ 'a.bin': Uint8Array.of(1, 0, 0) }) }, 1],
+  ['idx', { 'p.zip': zipSync({ 'a.bin': idx }) }, 2],
+  ['classFolders', named('p/neg/1.txt', 'p/pos/1.txt'), 2],
+  ['classFolders', named('p/mask/1.jpg', 'p/no_mask/1.jpg'), 2],
+  ['classFolders', { ...named('p/a/1.jpg', 'p/b/2.jpg'), 'p/stats.csv': 'class,count\na,1\nb,1\n' }, 2],
+  ['files', named('p/1.jpg', 'p/1.txt', 'p/2.jpg', 'p/2.txt'), 2],
+  ['files', named('p/images/1.jpg', 'p/annotations/1.xml'), 1],
   ['files', { '1.png': png(2, 2), '2.png': png(2, 2) }, 2],
 ])('%s (%#)', async (reader, files, count) => {
-  const recipe = await given(files);
-  expect(recipe.reader).toBe(reader);
-  expect(await collect(await datasetOf(recipe))).toHaveLength(count);
+  expect((await detectDataset(given(files))).reader).toBe(reader);
+  expect(await collect(await openDataset(given(files)))).toHaveLength(count);
 });
 
 test.each([
   [{ 'a.pkl': Uint8Array.of(0x80, 4, 0) }, /pickle/],
   [{ 'a.bin': Uint8Array.of(1, 0, 0, 0, 200, 3) }, /a\.bin.*not recognised/],
   [{ 'a.csv': '' }, /empty/],
-  [{ 'train-labels': idx, 't10k-labels': idx }, /one split/],
+  [{ 'train-labels': idx, 't10k-labels': idx }, /splits t10k, train/],
+  [{ 'a-labels': idx, 'b-labels': idx }, /one split/],
 ])('says why it cannot choose (%#)', async (files, message) => {
-  await expect(given(files)).rejects.toThrow(message);
+  await expect(openDataset(given(files))).rejects.toThrow(message);
 });
 
 test('says which files of a folder it leaves out, and keeps those with odd names', async () => {
-  const { source, note } = await given({
-    'd/_1.csv': 'a',
-    'd/licenses.csv': 'a',
-    'd/more.jsonl': '{}',
-    'd/LICENSE': 'x',
+  const seen = await read(
+    openDataset(dropped({ '_1.csv': 'a\n1', 'licenses.csv': 'a\n2', 'more.jsonl': '{}', LICENSE: 'x' })),
+  );
+  expect([valuesOf(seen), seen.warnings]).toEqual([
+    [1, 2],
+    ['openDataset leaves out 1 file of another kind (set/more.jsonl).'],
+  ]);
+});
+
+const SPLITS = [
+  ['train.csv', 'test.csv'],
+  ['data/train-00000-of-00001-5f3a.csv', 'data/test-00000-of-00001-77c1.csv'],
+  ['train/part-0.csv', 'test/part-0.csv'],
+  ['ratings_train.csv', 'ratings_test.csv'],
+];
+
+test.each(FORMS)('never merges splits: %s', async (_, form) => {
+  for (const [train, held] of SPLITS) {
+    const source = form({ [train]: 'a\n1\n', [held]: 'a\n2\n' });
+    await expect(openDataset(source)).rejects.toBeInstanceOf(ChoiceError);
+    await expect(openDataset(source, { split: 'val' })).rejects.toThrow(/no split "val", but .*test, .*train/);
+    expect(valuesOf(await read(openDataset(source, { split: 'test' })))).toEqual([2]);
+  }
+  const photos = form(named('train/1.jpg', 'test/1.jpg', 'test/2.jpg'));
+  await expect(openDataset(photos)).rejects.toMatchObject({ option: 'split' });
+  expect((await read(openDataset(photos, { split: 'test' }))).length).toBe(2);
+});
+
+test('tells near splits and configurations apart, and has no split to give where there is none', async () => {
+  const two = dropped({ 'train.csv': 'a\n1', 'test_seen.csv': 'a\n2', 'test_unseen.csv': 'a\n3' });
+  await expect(openDataset(two, { split: 'test' })).rejects.toMatchObject({
+    choices: ['test_seen', 'test_unseen', 'train'],
   });
-  expect([source.length, note]).toEqual([2, 'Left out 1 file of another kind, such as d/more.jsonl.']);
+  const configurations = dropped({ 'cola/train.csv': 'a\n1', 'sst/train.csv': 'a\n2' });
+  await expect(openDataset(configurations)).rejects.toThrow(/set\/cola\/, set\/sst\/ has a split/);
+  await expect(openDataset(dropped({ 'a.csv': 'a\n1' }), { split: 'train' })).rejects.toThrow(/has no splits/);
+  const zips = [zipped({ 'a.csv': 'a\n1' }, 'train.zip'), zipped({ 'a.csv': 'a\n2' }, 'test.zip')];
+  await expect(openDataset(zips)).rejects.toMatchObject({ option: 'split' });
+  expect(valuesOf(await read(openDataset(zips, { split: 'test' })))).toEqual([2]);
+});
+
+test('splits that were named one by one are read together, with a warning', async () => {
+  const root = onDisk({ 'train.csv': 'a\n1', 'test.csv': 'a\n2' });
+  const seen = await read(openDataset(`${root}/{train,test}.csv`));
+  expect([valuesOf(seen), seen.warnings]).toEqual([[1, 2], [expect.stringContaining('splits test, train as one')]]);
+});
+
+test.each([
+  [{ ...named('a/1.jpg', 'b/2.jpg'), 'labels.csv': 'file,label\n1.jpg,x\n2.jpg,y\n' }, ['labelTable', 'classFolders']],
+  [{ 'a.csv': 'a\n1\n', 'a.jsonl': '{"a":1}\n' }, ['csv', 'jsonl']],
+  [{ ...named('plot.png', 'logo.png'), 'a.csv': 'a\n1\n' }, ['files', 'csv']],
+])('asks which of two readers is meant (%#)', async (tree, choices) => {
+  await expect(openDataset(dropped(tree))).rejects.toMatchObject({ code: 'option', option: 'reader', choices });
+  for (const reader of choices) expect(await collect(await openDataset(dropped(tree), { reader }))).not.toEqual([]);
+});
+
+test.each(['written-mds-v1', 'written-webdataset-v1'])(
+  '%s keeps its index in every form, and in splits',
+  async (name) => {
+    const folder = `test/fixtures/stored/${name}`;
+    const files = readdirSync(folder).map((file) => [file, readFileSync(`${folder}/${file}`)]);
+    const tree = Object.fromEntries(
+      ['train', 'test'].flatMap((split) => files.map(([file, bytes]) => [`${split}/${file}`, bytes])),
+    );
+    const expected = await read(openDataset(folder));
+    expect(expected.length).toBeGreaterThan(0);
+    for (const source of [onDisk(tree), dropped(tree), zipped(tree), `${(await serve(tree)).url}/`]) {
+      expect(await read(openDataset(source, { split: 'test' }))).toEqual(expected);
+    }
+  },
+);
+
+test('works in a pipeline, on a zip at a URL', async () => {
+  const { url } = await serve({
+    'a.zip': zipSync({ 'train.csv': Buffer.from('a\n1\n2\n'), 'test.csv': Buffer.from('a\n3\n') }),
+  });
+  const pipeline = expose(async (split) => (await openDataset(`${url}/a.zip`, { split })).batch(2));
+  const loader = createLoader(pipeline, { args: 'train' });
+  expect([...(await drain(loader))[0].a.data]).toEqual([1, 2]);
+  await loader.close();
+  await expect(openDataset(`${url}/none/`)).rejects.toThrow(/cannot be listed.*404/);
+});
+
+test('a Delta table is refused, as its files hold deleted rows', async () => {
+  await expect(openDataset(dropped(named('a.parquet', '_delta_log/0.json')))).rejects.toThrow(/Delta/);
 });
 
 test('an MDS index is known behind long metadata', async () => {
   const index = JSON.stringify({ metadata: { classes: 'x'.repeat(50_000) }, shards: [], version: 2 });
-  expect(await given({ 'index.json': index })).toMatchObject({ reader: 'mds' });
+  expect(await detectDataset(given({ 'index.json': index }))).toMatchObject({ reader: 'mds' });
 });
 
 test('a named reader gets its options, and every name is a reader', async () => {
-  const recipe = await given(
-    { 'a.bin': idx },
-    { reader: 'records', options: '{"fields":{"x":"uint8"},"headerBytes":8}' },
-  );
-  expect(await collect(await datasetOf(recipe))).toEqual([{ x: 7 }, { x: 9 }]);
-  for (const reader of READERS)
-    await expect(datasetOf({ reader, source: 5 })).rejects.toMatchObject({ code: 'option' });
-});
-
-test('the code that is shown runs, whatever the names hold', async () => {
-  const name = "it's\n\\a photo";
-  const recipe = await given({ 'a.txt': '' }, { reader: 'text' });
-  const code = codeOf(recipe, [{ [name]: png(2, 2) }])
-    .replace(/^import.*$/gm, '')
-    .replace(': File[]', '')
-    .replace('export const data =', 'return');
-  const calls = [];
-  const chain = new Proxy({}, { get: (_, stage) => (first) => calls.push([stage, first]) && chain });
-  const op = () => 0;
-  Function(
-    'expose',
-    'text',
-    'decodeImage',
-    'resize',
-    'normalize',
-    code,
-  )((build) => build(['f']), chain.text, op, op, op);
-  expect(calls).toEqual([
-    ['text', 'f'],
-    ['shuffle', undefined],
-    ['mapField', name],
-    ['batch', 32],
+  const options = { fields: { x: 'uint8' }, headerBytes: 8 };
+  expect(await collect(await openDataset(given({ 'a.bin': idx }), { reader: 'records', options }))).toEqual([
+    { x: 7 },
+    { x: 9 },
   ]);
+  for (const name of READER_NAMES) expect((await loadReader(name)).name).toBe(name);
+  await expect(openDataset('a.csv', { spilt: 'train' })).rejects.toThrow(/no option "spilt"/);
 });
 
 describeCorpus('real files', () => {
@@ -121,7 +176,6 @@ describeCorpus('real files', () => {
     ['webdataset', 'webdataset/sample.tgz'],
     ['webdataset', 'webdataset/generated-longnames-pax.tar'],
   ])('%s reads %s', async (reader, name) => {
-    const path = corpus(name);
-    expect(await detect({ entries: entriesOf([path]), folder: isFolder(path) }, io())).toMatchObject({ reader });
+    expect(await detectDataset(corpus(name))).toMatchObject({ reader });
   });
 });

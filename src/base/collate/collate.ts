@@ -143,28 +143,28 @@ function keysOf(field: Field, values: readonly unknown[]): Set<string> {
   }
   const first = values.find((value) => value !== null);
   const keys = new Set(first ? Object.keys(first) : knownKeys(field));
+  const firstCount = keys.size;
   let uneven = false;
   for (const value of values) {
+    let count = 0;
     for (const key in value as object) {
-      uneven ||= !keys.has(key);
       keys.add(key);
+      count++;
     }
+    uneven ||= value !== null && (count !== firstCount || keys.size !== firstCount);
   }
-  if (!uneven || field.hint === 'record') return keys;
-  // One sample with a key too many is the odd one, rather than all that lack it.
-  const lists = values.map((value) => (value === null ? undefined : Object.keys(value as object).sort()));
-  throw oddError(
-    field,
-    lists.map((list) => list?.join()),
-    (odd, usual) => {
-      const [has, others] = [lists[odd], lists[usual]] as string[][];
-      const lacked = others.find((key) => !has.includes(key));
-      const problem = lacked
-        ? `"${lacked}" is missing`
-        : `"${has.find((key) => !others.includes(key))}" is missing in the others`;
-      return `differs from its batch: ${problem}. Give every sample the same fields, or filter it out.`;
-    },
-  );
+  if (uneven && field.hint !== 'record') checkExtraKeys(field, values, keys);
+  return keys;
+}
+
+/** Blames a sample with a key that few have, rather than all the samples that lack it. */
+function checkExtraKeys(field: Field, values: readonly unknown[], keys: Set<string>): void {
+  for (const key of keys) {
+    const has = (value: unknown): boolean => value !== null && Object.hasOwn(value as object, key);
+    if (values.filter(has).length * 2 >= values.filter((value) => value !== null).length) continue;
+    const problem = 'is missing in most of its batch. Give every sample the same fields, or filter it out.';
+    throw fieldError({ ...field, path: joinName(field.path, key) }, values.findIndex(has), problem);
+  }
 }
 
 /** Only the platform's own classes are cloned as they are. */

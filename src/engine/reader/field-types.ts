@@ -3,7 +3,7 @@
 // in the rare case that they differ.
 import { nextType } from '../../base/collate/field.ts';
 import { type FieldType, type FieldTypes, type JobReport, numberField, typeOf } from '../../base/field-types.ts';
-import { setField } from '../../base/values.ts';
+import { type Json, setField } from '../../base/values.ts';
 import type { Address, Run } from '../plan/run.ts';
 
 /** The types that must hold from here on, by the address of the stage that collates. Enters checkpoints. */
@@ -14,7 +14,7 @@ type Result = { report: JobReport };
 const nameOf = (type: FieldType | undefined): string | undefined => type && (numberField(type)?.dtype ?? 'a list');
 
 export class TypeKeeper {
-  readonly #warn: (message: string) => void;
+  readonly #warn: (message: string, topic: string) => void;
   readonly #sources = new Map<Address, () => Promise<FieldTypes>>();
   readonly #first = new Map<Address, Promise<FieldTypes>>();
   /** The types of the batch before, for every field. */
@@ -22,22 +22,22 @@ export class TypeKeeper {
   /** Those of them that the source does not tell. Replaced, and never changed. */
   #settled: SettledTypes = {};
 
-  constructor(warn: (message: string) => void) {
+  constructor(warn: (message: string, topic: string) => void) {
     this.#warn = warn;
   }
 
   /** Says how to find the types of a stage's first samples, should that be needed. */
   offer(address: Address, types: () => Promise<FieldTypes>): void {
-    if (!this.#sources.has(address)) this.#sources.set(address, types);
+    this.#sources.set(address, types);
   }
 
-  get state(): SettledTypes | undefined {
-    return Object.keys(this.#settled).length > 0 ? this.#settled : undefined;
+  get state(): Json | undefined {
+    return Object.keys(this.#settled).length > 0 ? (this.#settled as Json) : undefined;
   }
 
-  restore(state: SettledTypes = {}): void {
-    this.#settled = state;
-    this.#seen = structuredClone(state);
+  restore(state: Json | undefined): void {
+    this.#settled = (state ?? {}) as SettledTypes;
+    this.#seen = structuredClone(this.#settled);
   }
 
   /** The result of `run`, in which a field that has no type yet has that of the first samples. */
@@ -99,7 +99,8 @@ export class TypeKeeper {
   }
 
   #firstTypes(address: Address): Promise<FieldTypes> {
-    const types = this.#first.get(address) ?? this.#sources.get(address)?.() ?? Promise.resolve({});
+    const types = this.#first.get(address) ?? this.#sources.get(address)?.();
+    if (!types) return Promise.resolve({});
     this.#first.set(address, types);
     types.catch(() => this.#first.delete(address));
     return types;
@@ -111,6 +112,7 @@ export class TypeKeeper {
       `${path ? `Field "${path}"` : 'The batch'} began as ${nameOf(before)}, but later samples are ${nameOf(now)}, ` +
         'so its type may differ between batches. Declare it, as in ' +
         `batch(n, { types: { ${JSON.stringify(path)}: '${a && b ? nextType(a, b) : (b ?? a)}' } }).`,
+      `type of ${path}`,
     );
   }
 }

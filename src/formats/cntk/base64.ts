@@ -5,8 +5,9 @@ import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from '../text/file.ts';
+import { type BlankRowOptions, checkBlankRows } from '../text/omissions.ts';
 import { lineError, type Place, type TextPiece } from '../text/pieces.ts';
-import { filledLines, packRecords, unpackRecord } from '../text/records.ts';
+import { lineSpans, packRecords, unpackRecord } from '../text/records.ts';
 import { cutShards } from '../text/source.ts';
 import {
   checkLabelOptions,
@@ -19,7 +20,8 @@ import {
 
 export interface Base64ImagesOptions<OneHot extends boolean = boolean>
   extends ImageLabelOptions<OneHot>,
-    TextFileOptions {}
+    TextFileOptions,
+    BlankRowOptions {}
 
 function decodeBase64(text: string, place: Place): Uint8Array {
   let end = text.length;
@@ -40,14 +42,15 @@ export function base64Images<OneHot extends boolean = false>(
   files: Files,
   options: Base64ImagesOptions<OneHot> = {},
 ): Dataset<LabelledImage<OneHot>> {
-  checkTextOptions('base64Images', options, ['classes', 'oneHot']);
+  checkTextOptions('base64Images', options, ['classes', 'oneHot', 'blankRows']);
+  checkBlankRows('base64Images', options);
   checkLabelOptions('base64Images', options);
   const list = expandFiles(files);
   return fromSource({
     name: 'base64Images',
     identity: textIdentity(list, options),
     open: (ctx) => cutShards(ctx, list, options),
-    parse: (piece: TextPiece) => packRecords(piece, filledLines(piece.bytes)),
+    parse: (piece: TextPiece) => packRecords(piece, lineSpans(piece.bytes), { blankRows: options.blankRows }),
     decode(record: Uint8Array, origin) {
       const { text, place } = unpackRecord(record, origin);
       const columns = columnsOf(text);

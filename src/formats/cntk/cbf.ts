@@ -2,6 +2,7 @@
 import { checkOptions, show } from '../../base/check.ts';
 import { viewOf } from '../../base/compression/cursor.ts';
 import { unzipped } from '../../base/compression/gzip.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { formatError } from '../../base/errors.ts';
 import { bytesPerElement, viewAs } from '../../base/ndarray.ts';
 import { type Sample, setField } from '../../base/values.ts';
@@ -10,7 +11,6 @@ import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { mapLimited } from '../common/limited.ts';
 import { textIdentity } from '../text/file.ts';
 import { readCbfHeader, type StoredInput } from './cbf-header.ts';
 import { type CbfInput, checkInputs, fieldOf } from './inputs.ts';

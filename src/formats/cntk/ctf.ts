@@ -5,21 +5,15 @@ import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, preview, type TextFile, type TextFileOptions, textIdentity } from '../text/file.ts';
-import {
-  afterLastLine,
-  cutPieces,
-  firstPieces,
-  lineError,
-  splitLines,
-  type TextPiece,
-  textOf,
-} from '../text/pieces.ts';
-import { filledLines, packRecords, type Span, skipSpace, unpackRecord } from '../text/records.ts';
+import { type BlankRowOptions, checkBlankRows } from '../text/omissions.ts';
+import { PieceText } from '../text/piece-text.ts';
+import { afterLastLine, cutPieces, firstPieces, lineError, splitLines, type TextPiece } from '../text/pieces.ts';
+import { lineSpans, packRecords, type Span, skipSpace, unpackRecord } from '../text/records.ts';
 import { textShards, withLayout } from '../text/source.ts';
 import { fieldsOf, parseSequence } from './ctf-sequence.ts';
 import { type CtfInput, type CtfSample, checkCtfInputs } from './inputs.ts';
 
-export interface CtfOptions<Inputs = Record<string, CtfInput>> extends TextFileOptions {
+export interface CtfOptions<Inputs = Record<string, CtfInput>> extends TextFileOptions, BlankRowOptions {
   /** The fields to read. Other inputs of the file are passed over. */
   inputs: Inputs;
   /** Makes each line a sequence of its own, as in a file that has no ids. Default false. */
@@ -31,17 +25,21 @@ const HASH = 35;
 const ZERO = 48;
 
 /** The lines of each sequence, from its first to its last. Lines that hold only a comment begin none. */
-function sequencesOf(bytes: Uint8Array, byId: boolean): Span[] {
-  const spans: Span[] = [];
+function sequencesOf(bytes: Uint8Array, byId: boolean): (Span | undefined)[] {
+  const spans: (Span | undefined)[] = [];
   let current: string | undefined;
-  for (const [start, end] of filledLines(bytes)) {
+  for (const line of lineSpans(bytes)) {
+    // Only where each line is a sequence does a blank one stand in the place of one.
+    if (!line && !byId) spans.push(line);
+    if (!line) continue;
+    const [start, end] = line;
     let at = skipSpace(bytes, start, end);
     if (bytes[at] === BAR && bytes[at + 1] === HASH && !hasInput(bytes, at, end)) continue;
     let id = '';
     for (; bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) {
       id = (id === '0' ? '' : id) + String.fromCharCode(bytes[at]);
     }
-    if (byId && current !== undefined && (id === '' || id === current)) spans[spans.length - 1][1] = end;
+    if (byId && current !== undefined && (id === '' || id === current)) (spans.at(-1) as Span)[1] = end;
     else {
       spans.push([start, end]);
       current = id;
@@ -63,7 +61,7 @@ function beforeLastSequence(bytes: Uint8Array): number {
 /** Whether the file numbers its sequences. Warns of a `dim` that looks too large, as short steps are no error. */
 async function examine(file: TextFile, inputs: Record<string, CtfInput>): Promise<boolean> {
   const [head] = await firstPieces(cutPieces(preview(file), undefined), 1);
-  const lines = head ? splitLines(textOf(head)).map(fieldsOf) : [];
+  const lines = head ? splitLines(new PieceText(head).slice(0, head.bytes.length)).map(fieldsOf) : [];
   const first = lines.find(({ before, fields }) => before.trim() || fields.length > 0);
   if (!first) throw lineError({ file: file.name, offset: 0, line: 1 }, 'the file has no sequence. Check its export.');
   for (const [field, { alias = field, dim, sparse }] of Object.entries(inputs)) {
@@ -79,7 +77,8 @@ export function ctf<const Inputs extends Record<string, CtfInput>>(
   files: Files,
   options: CtfOptions<Inputs>,
 ): Dataset<CtfSample<Inputs>> {
-  checkTextOptions('ctf', options, ['inputs', 'skipSequenceIds']);
+  checkTextOptions('ctf', options, ['inputs', 'skipSequenceIds', 'blankRows']);
+  checkBlankRows('ctf', options);
   const { inputs, skipSequenceIds = false } = options;
   checkCtfInputs('ctf', inputs);
   checkChoice('ctf: skipSequenceIds', skipSequenceIds, [true, false]);
@@ -101,9 +100,12 @@ export function ctf<const Inputs extends Record<string, CtfInput>>(
         return (from) => withLayout(cutPieces(file, from, byId ? beforeLastSequence : afterLastLine), byId);
       }),
     parse(piece: TextPiece & { layout: boolean }) {
-      const spans = sequencesOf(piece.bytes, piece.layout);
-      const kept = defining ? spans.filter((span) => isKept(piece.bytes.subarray(...span))) : spans;
-      return packRecords(piece, kept, piece.layout);
+      const lacking = `sequences without the input ${show(defining)} are left out, {count} in all.`;
+      return packRecords(piece, sequencesOf(piece.bytes, piece.layout), {
+        meta: piece.layout,
+        blankRows: options.blankRows,
+        dropped: (span) => (defining && !isKept(piece.bytes.subarray(...span)) ? lacking : undefined),
+      });
     },
     decode(record: Uint8Array, origin) {
       const { text, place } = unpackRecord(record, origin);

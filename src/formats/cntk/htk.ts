@@ -1,5 +1,6 @@
 // HTK features as sources: whole files, or the utterances that script files name.
 import { checkInteger, checkOptions, optionError } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { type NDArray, sliceRows } from '../../base/ndarray.ts';
@@ -8,12 +9,11 @@ import { expandFiles } from '../../io/files.ts';
 import type { ByteFile, FileRef, Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, textIdentity } from '../text/file.ts';
 import { lineError } from '../text/pieces.ts';
 import { type Context, checkContext, withContext } from './frames.ts';
 import { type HtkHeader, readFrames, readHtkHeader } from './htk-file.ts';
-import { type Listed, listedReader } from './listed.ts';
+import { goodEntries, goodSample, type Listed, listedReader } from './listed.ts';
 import { checkField, checkRoot, keyOf, type ListingOptions } from './listing.ts';
 import { readScript, type Utterance } from './script.ts';
 
@@ -83,7 +83,8 @@ function featureSource<T>(
     identity: textIdentity(refs, { ...options, root: undefined }),
     open: async (ctx) => openFeatures(ctx, await mapLimited(refs, async (ref) => list(ctx, ref)), contextFor),
     // The context is added late, so that the shuffle window holds each frame once.
-    decode({ key, frames }: { key: string; frames: NDArray<'float32'> }, { file }) {
+    decode(sample: { key: string; frames: NDArray<'float32'> }, { file }) {
+      const { key, frames } = goodSample(sample);
       const context = contextFor(frames.shape[1]);
       checkLimit('record', frames.data.byteLength * (context[0] + 1 + context[1]), file, 0);
       return { key, [field]: withContext(frames, context) };
@@ -96,7 +97,7 @@ async function openFeatures(
   listings: Listed<Utterance>[],
   check: (dim: number) => unknown,
 ): Promise<IndexedReader> {
-  const [start] = listings.flatMap(({ entries }) => entries.slice(0, 1));
+  const [start] = listings.flatMap((listing) => goodEntries(listing).slice(0, 1));
   if (!start)
     throw formatError(listings[0].file, 'every key is repeated, so no utterance is left. Make them unique.', 0);
   const model = await readHtkHeader(ctx.open(start.archive));

@@ -1,12 +1,13 @@
 // CNTK's image maps as a source: a path and a label on each line, where a path may lead into a zip archive.
+import { readWhole } from '../../base/bytes.ts';
 import { show } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { CHUNK_BYTES, type SourceContext } from '../../engine/plan/source.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { FileRef, Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { readZipMember, type ZipEntry, zipEntries } from '../archives/zip.ts';
-import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, textIdentity } from '../text/file.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 import {
@@ -17,7 +18,7 @@ import {
   labelOf,
   parseLabel,
 } from './image-labels.ts';
-import { type Listed, listedReader } from './listed.ts';
+import { entryOrBad, goodSample, isBad, type Listed, listedReader } from './listed.ts';
 import { checkRoot, type ListingOptions, listedFile, readListing } from './listing.ts';
 
 export interface ImageMapOptions<OneHot extends boolean = boolean> extends ImageLabelOptions<OneHot>, ListingOptions {}
@@ -26,31 +27,40 @@ interface Entry {
   key: string;
   label: number;
   file: FileRef;
+  /** Where the line leads into an archive, and then what the archive has there. */
+  inside?: { archive: string; path: string; place: Place };
   member?: ZipEntry;
 }
 
+function parseLine(line: string, place: Place, map: FileRef, options: ImageMapOptions): Entry {
+  const columns = columnsOf(line);
+  if (columns.length < 2)
+    throw lineError(place, `${show(line)} is not a path, a tab and a label. Separate them by tabs.`);
+  const [key, path, label] = columns.length === 2 ? [String(place.line - 1), ...columns] : columns;
+  // Only with a slash after it does "@" lead into an archive: icon@2x.png is a plain name.
+  const [, archive, member] = /^([^@]+)@[/\\](.+)/.exec(path) ?? [];
+  const entry = { key, label: parseLabel(label, place, options), file: listedFile(map, archive ?? path, options) };
+  return archive ? { ...entry, inside: { archive, path: member.replaceAll('\\', '/'), place } } : entry;
+}
+
 async function readMap(ctx: SourceContext, map: FileRef, options: ImageMapOptions): Promise<Listed<Entry>> {
-  const entries: Entry[] = [];
-  const zipped = new Map<string, { entry: Entry; member: string; place: Place }[]>();
+  const entries: Listed<Entry>['entries'] = [];
   const file = await readListing(ctx, map, options, (line, place) => {
-    const columns = columnsOf(line);
-    if (columns.length < 2)
-      throw lineError(place, `${show(line)} is not a path, a tab and a label. Separate them by tabs.`);
-    const [key, path, label] = columns.length === 2 ? [String(place.line - 1), ...columns] : columns;
-    // Only with a slash after it does "@" lead into an archive: icon@2x.png is a plain name.
-    const [, archive, member] = /^([^@]+)@[/\\](.+)/.exec(path) ?? [];
-    const entry = { key, label: parseLabel(label, place, options), file: listedFile(map, archive ?? path, options) };
-    entries.push(entry);
-    if (archive && !zipped.has(archive)) zipped.set(archive, []);
-    zipped.get(archive)?.push({ entry, member: member.replaceAll('\\', '/'), place });
+    entries.push(entryOrBad(line, () => parseLine(line, place, map, options)));
   });
-  for (const [archive, uses] of zipped) {
-    const ref = uses[0].entry.file;
-    const members = new Map((await zipEntries(ctx.open(ref))).map((member) => [member.path, member]));
-    for (const { entry, member, place } of uses) {
-      Object.assign(entry, { file: ref, member: members.get(member) });
-      if (!entry.member) throw lineError(place, `${show(archive)} has no member ${show(member)}. Correct the path.`);
-    }
+  const archives = new Map<string, { file: FileRef; members: Map<string, ZipEntry> }>();
+  for (const [i, entry] of entries.entries()) {
+    if (isBad(entry) || !entry.inside) continue;
+    const { archive, path, place } = entry.inside;
+    const { file: zip, members } = archives.get(archive) ?? {
+      file: entry.file,
+      members: new Map((await zipEntries(ctx.open(entry.file))).map((member) => [member.path, member])),
+    };
+    archives.set(archive, { file: zip, members });
+    entries[i] = entryOrBad(entry.key, () => {
+      if (members.has(path)) return { key: entry.key, label: entry.label, file: zip, member: members.get(path) };
+      throw lineError(place, `${show(archive)} has no member ${show(path)}. Correct the path.`);
+    });
   }
   return { file, entries };
 }
@@ -73,10 +83,10 @@ export function imageMap<OneHot extends boolean = false>(
         // Each image is a request of its own anyway, and maps are often sorted by class.
         joins: () => false,
         async read([{ key, label, file, member }]) {
-          const image = await (member ? readZipMember(ctx.open(file), member) : ctx.open(file).read());
+          const image = await (member ? readZipMember(ctx.open(file), member) : readWhole(ctx.open(file), 'record'));
           return [{ key, image, label }];
         },
       }),
-    decode: (sample: LabelledImage<false>) => ({ ...sample, label: labelOf(sample.label, options) }),
+    decode: (sample: LabelledImage<false>) => ({ ...goodSample(sample), label: labelOf(sample.label, options) }),
   });
 }

@@ -1,12 +1,12 @@
 // CNTK's lattice archives as a source. As in CNTK, a lattice is handed over as its bytes.
 import { show } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { checkLimit } from '../../base/limits.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { FileRef, Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, textIdentity } from '../text/file.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 import { type Listed, listedReader } from './listed.ts';

@@ -5,7 +5,8 @@ import type { SourceContext } from '../../engine/plan/source.ts';
 import { sibling } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
 import { openText, type TextFileOptions } from '../text/file.ts';
-import { cutPieces, eachTextLine, lineError, type Place } from '../text/pieces.ts';
+import { PieceText } from '../text/piece-text.ts';
+import { cutPieces, eachLine, lineError, type Place } from '../text/pieces.ts';
 
 export interface ListingOptions extends TextFileOptions {
   /** The folder of the relative paths in the file. By default the file's own, which `...` always stands for. */
@@ -29,9 +30,12 @@ export async function readListing(
   let isEmpty = true;
   for await (const { data } of cutPieces(file, undefined)) {
     checkLimit(limit, data.offset + data.bytes.length, file.name, data.offset);
-    eachTextLine(data, (text, place) => {
-      const line = text.trim();
-      if (line) visit(line, place);
+    const text = new PieceText(data);
+    eachLine(data.bytes, (start, end) => {
+      const stray = text.errorIn(start, end);
+      if (stray) throw stray;
+      const line = text.slice(start, end).trim();
+      if (line) visit(line, text.place(start));
       isEmpty &&= !line;
     });
   }

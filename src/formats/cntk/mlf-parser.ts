@@ -4,7 +4,7 @@ import type { SourceContext } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
 import type { TextFileOptions } from '../text/file.ts';
 import { lineError, type Place } from '../text/pieces.ts';
-import type { Listed } from './listed.ts';
+import { type BadEntry, entryOrBad, isBad, type Listed } from './listed.ts';
 import { keyOf, readListing } from './listing.ts';
 
 const MAGIC = '#!MLF!#';
@@ -66,10 +66,10 @@ export async function readMlf(
   dim: number,
   states?: Map<string, number>,
 ): Promise<Listed<Alignment>> {
-  const entries: Alignment[] = [];
+  const entries: Listed<Alignment>['entries'] = [];
   const skipped: string[] = [];
   let began = false;
-  let open: { key: string; place: Place; segments: number[]; flaw?: string } | undefined;
+  let open: { key: string; place: Place; segments: number[]; flaw?: string; bad?: BadEntry } | undefined;
   const visit = (line: string, place: Place) => {
     if (!began && line !== MAGIC)
       throw lineError(place, `the file does not begin with ${MAGIC}. If it has "|" fields, use ctf().`);
@@ -85,11 +85,21 @@ export async function readMlf(
       };
     } else if (line === '.') {
       const { key, segments, flaw = segments.at(-2) ? undefined : 'has no frames' } = open;
-      if (flaw) skipped.push(`${show(key)} in line ${open.place.line} ${flaw}`);
+      if (open.bad) entries.push(open.bad);
+      else if (flaw) skipped.push(`${show(key)} in line ${open.place.line} ${flaw}`);
       else entries.push({ key, segments: Int32Array.from(segments) });
       open = undefined;
     } else {
-      const [start, end, id] = segmentOf(line, place, dim, states);
+      // The name of another utterance means that this one is not closed, and that two would be lost.
+      const segment =
+        line[0] === '"'
+          ? segmentOf(line, place, dim, states)
+          : entryOrBad(open.key, () => segmentOf(line, place, dim, states));
+      if (isBad(segment)) {
+        open.bad ??= segment;
+        return;
+      }
+      const [start, end, id] = segment;
       if (start !== (open.segments.at(-2) ?? 0)) open.flaw ??= `has a gap or an overlap in line ${place.line}`;
       else if (end > MOST_FRAMES)
         throw lineError(place, `frame ${end} is over the limit of ${MOST_FRAMES}. Split the utterance.`);

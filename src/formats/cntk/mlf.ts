@@ -1,15 +1,15 @@
 // Master label files as a source: a class for each frame of each utterance.
 import { checkChoice, checkInteger, optionError } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import type { NDArray } from '../../base/ndarray.ts';
 import type { Sparse } from '../../base/values.ts';
 import { checkFile, expandFiles, identityOf } from '../../io/files.ts';
 import type { FileRef, Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { mapLimited } from '../common/limited.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from '../text/file.ts';
 import { fieldOf } from './inputs.ts';
-import { listedReader } from './listed.ts';
+import { goodSample, listedReader } from './listed.ts';
 import { checkField } from './listing.ts';
 import { type Alignment, readMlf, readStates } from './mlf-parser.ts';
 
@@ -72,9 +72,9 @@ export function mlf<Field extends string = 'labels', OneHot extends boolean = tr
       });
       return { ...reader, metadata: { dim, ...(states && { classes: [...states.keys()] }) } };
     },
-    decode: ({ key, segments, dim }: Alignment & { dim: number }) => ({
-      key,
-      [field]: labelsOf(segments, dim, options),
-    }),
+    decode: (sample: Alignment & { dim: number }) => {
+      const { key, segments, dim } = goodSample(sample);
+      return { key, [field]: labelsOf(segments, dim, options) };
+    },
   });
 }

@@ -3,7 +3,7 @@ import { show } from '../../base/check.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
 import { lineError, type Place } from '../text/pieces.ts';
-import type { Listed } from './listed.ts';
+import { entryOrBad, type Listed } from './listed.ts';
 import { keyOf, type ListingOptions, listedFile, readListing } from './listing.ts';
 
 export interface Utterance {
@@ -18,10 +18,10 @@ export async function readScript(
   script: FileRef,
   options: ListingOptions,
 ): Promise<Listed<Utterance>> {
-  const all: Utterance[] = [];
+  const all: Listed<Utterance>['entries'] = [];
   // One reference for each archive, so that equal paths compare equal.
   const archives = new Map<string, FileRef>();
-  const file = await readListing(ctx, script, options, (line, place) => {
+  const parse = (line: string, place: Place): Utterance => {
     const [, logical, path, first, last] = /^(?:([^=?]+)=)?([^[\]]+)(?:\[ *(\d+) *, *(\d+) *\])?$/.exec(line) ?? [];
     if (!path?.trim() || Number(first) > Number(last)) {
       throw lineError(place, `${show(line)} is not logical=physical[start,end] with start at most end. Correct it.`);
@@ -29,11 +29,18 @@ export async function readScript(
     const archive = archives.get(path) ?? listedFile(script, path.trim(), options);
     archives.set(path, archive);
     const range = first === undefined ? undefined : { first: Number(first), end: Number(last) + 1, place };
-    all.push({ key: keyOf((logical ?? path).trim()), archive, range });
+    return { key: keyOf((logical ?? path).trim()), archive, range };
+  };
+  const file = await readListing(ctx, script, options, (line, place) => {
+    all.push(entryOrBad(`line ${place.line}`, () => parse(line, place)));
   });
   const seen = new Set<string>();
   const repeated = new Set<string>();
   for (const { key } of all) (seen.has(key) ? repeated : seen).add(key);
-  if (repeated.size > 0) ctx.warn(`${file}: every line with a repeated key is left out: ${show([...repeated])}.`);
-  return { file, entries: all.filter(({ key }) => !repeated.has(key)) };
+  const entries = all.filter(({ key }) => !repeated.has(key));
+  if (repeated.size > 0)
+    ctx.warn(
+      `${file}: every line with a repeated key is left out, ${all.length - entries.length} in all: ${show([...repeated])}.`,
+    );
+  return { file, entries };
 }

@@ -35,6 +35,11 @@ export function numeralOf(cell: string, decimal: Decimal): string | undefined {
   return /^[+-]?inf(inity)?$/i.test(text) ? `${text[0] === '-' ? '-' : ''}Infinity` : undefined;
 }
 
+/** Whether a cell is a number, in either style, or a boolean. */
+export function isValue(cell: string): boolean {
+  return (numeralOf(cell, '.') ?? numeralOf(cell, ',') ?? booleanOf(cell)) !== undefined;
+}
+
 /** Whether a numeral is a code such as `007`, whose zeros a number would lose. */
 export function isCode(numeral: string): boolean {
   return /^0\d+$/.test(numeral);

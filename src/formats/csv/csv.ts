@@ -1,72 +1,47 @@
 // CSV and TSV as a source.
-
-import { optionError, show } from '../../base/check.ts';
+import { show } from '../../base/check.ts';
 import { formatError } from '../../base/errors.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
 import type { Json, Sample } from '../../base/values.ts';
 import type { Piece, SourceContext, StreamReader } from '../../engine/plan/source.ts';
-import { expandFiles } from '../../io/files.ts';
-import type { FileRef, Files } from '../../io/types.ts';
+import type { FileRef } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
-import { openText, textIdentity } from '../text/file.ts';
+import type { Partition } from '../common/partitions.ts';
+import type { Folder } from '../folders/listing.ts';
+import { openText } from '../text/file.ts';
+import { type Parts, textParts } from '../text/parts.ts';
 import { cutPieces, type TextPiece } from '../text/pieces.ts';
-import { textShards, withLayout, withRejected } from '../text/source.ts';
-import type { Layout } from './builder.ts';
+import { textShards, withLayout } from '../text/source.ts';
 import { rowCutter } from './cut.ts';
-import { declaredTypes, type Field, selectFields } from './fields.ts';
-import { inferDecimal, inferType } from './infer.ts';
+import { type Field, selectFields } from './fields.ts';
+import { inferDecimal, inferFields, inferLater } from './infer.ts';
+import type { Layout } from './layout.ts';
 import { type CsvOptions, checkCsvOptions } from './options.ts';
 import { parseRows } from './parse.ts';
+import { partOptions } from './partition.ts';
 import { readTable, type Table } from './table.ts';
 
 /** The pieces from which types are inferred: about a MiB. */
 const SAMPLE_PIECES = 4;
+/** How many files are searched for the values of a column that is empty in the first. */
+const SAMPLE_FILES = 16;
 
 const TOTALS = /[\r\n]"?((?:grand )?totals?|sum|summe|gesamt):?"?[,;\t|].*$/i;
 
 type CsvPiece = TextPiece & { layout: Layout };
 
-/** Reads tables of delimited text. Each row is a sample. */
-export function csv<T = Sample>(files: Files, options: CsvOptions = {}): Dataset<T> {
+/** Reads tables of delimited text: files, or a folder of parts. Each row is a sample. */
+export function csv<T = Sample>(files: Folder, options: CsvOptions = {}): Dataset<T> {
   checkCsvOptions(options);
-  const list = expandFiles(files);
+  const parts = textParts('csv', files, 'csv|tsv|tab|psv', options);
   return fromSource({
     name: 'csv',
-    identity: textIdentity(list, options),
-    open: (ctx) => openTables(ctx, list, options),
-    parse(piece: CsvPiece) {
-      const { block, errors } = parseRows(piece, piece.layout);
-      return withRejected(block, errors);
-    },
+    identity: parts.identity,
+    open: (ctx) => openTables(ctx, parts, options),
+    parse: (piece: CsvPiece) => parseRows(piece, piece.layout, options),
+    types: (types: FieldTypes) => types,
   });
-}
-
-/** The first file decides the fields and their types, whichever file an epoch begins with. */
-function firstLayout(table: Table, options: CsvOptions): Layout {
-  const selected = selectFields(table, table.names, options);
-  const declared = declaredTypes(selected, options, table.file.name);
-  const decimal = inferDecimal(
-    table,
-    selected.filter((_, i) => declared[i] !== 'string'),
-    options,
-  );
-  const fields = selected.map((field, i): Field => {
-    if (field.vector && declared[i] === 'string')
-      throw optionError(`csv: types.${field.name}`, 'a number type', 'string');
-    return { ...field, type: declared[i] ?? inferType(table, field, decimal ?? '.', options), declared: i in declared };
-  });
-  return { dialect: table.dialect, decimal, width: table.names.length, fields, missing: options.missing };
-}
-
-function laterLayout(table: Table, names: string[], first: Layout, options: CsvOptions): Layout {
-  const fields = selectFields(table, names, options).map((field, i) => ({ ...first.fields[i], ...field }));
-  const decimal = inferDecimal(
-    table,
-    fields.filter(({ type }) => type !== 'string'),
-    options,
-    first.decimal,
-  );
-  return { ...first, dialect: table.dialect, decimal, width: table.names.length, fields };
 }
 
 /** The first file with rows of data, or else with a header. Spark, for one, writes empty parts. */
@@ -91,17 +66,60 @@ async function* scanRows({ file, start, dialect }: Table, from: Json | undefined
   }
 }
 
-async function openTables(ctx: SourceContext, files: FileRef[], options: CsvOptions): Promise<StreamReader<CsvPiece>> {
-  const [model, modelShard] = await findModel(ctx, files, options);
-  const first = firstLayout(model, options);
+function fieldTypes(fields: readonly Field[], partitions: readonly Partition[]): FieldTypes {
+  const own = fields.map(({ name, type, list, nullable }) => [
+    name,
+    type === 'string' ? type : { dtype: type, nullable, ...(list && { shape: list }) },
+  ]);
+  const shared = Object.entries(partitions[0]).map(([name, { dtype }]) => [
+    name,
+    dtype ? { dtype, nullable: partitions.some((partition) => partition[name].value === null) } : 'string',
+  ]);
+  return Object.fromEntries([...own, ...shared]);
+}
+
+/** The first file with rows decides the fields and their types, whichever file an epoch begins with. */
+async function openTables(ctx: SourceContext, parts: Parts, given: CsvOptions): Promise<StreamReader<CsvPiece>> {
+  const { files, partitions: folders } = await parts.open(ctx);
+  const [model, modelShard] = await findModel(ctx, files, given);
+  const [options, fieldsOf] = partOptions(given, model.names, folders[0]);
+  const partitions = folders.map(fieldsOf);
+  const first = inferFields(model, options);
   const later = model.header ? options : { ...options, header: false, names: model.names };
+  const tables = new Map<number, Table | undefined>([[modelShard, model]]);
+  const end = Math.min(files.length, modelShard + SAMPLE_FILES);
+  for (let shard = modelShard + 1; shard < end && first.fields.some(({ unseen }) => unseen); shard++) {
+    const table = await readTable(await openText(ctx, files[shard], later), later, 1);
+    tables.set(shard, table);
+    if (!table) continue;
+    const selected = selectFields(table, model.names, options);
+    first.fields = first.fields.map((field, i) => inferLater(field, table, selected[i], options));
+  }
+  const types = fieldTypes(first.fields, partitions);
+
+  const matched = (table: Table) => {
+    const fields = selectFields(table, model.names, options).map((field, i) => ({ ...first.fields[i], ...field }));
+    const numbers = fields.filter(({ type, list }) => type !== 'string' && !list);
+    return { fields, decimal: inferDecimal(table, numbers, options, first.decimal) };
+  };
   const reader = textShards<CsvPiece>(ctx, files, options, async (open, shard) => {
-    const table = shard === modelShard ? model : await readTable(await open(), later, 1);
+    const table = tables.has(shard) ? tables.get(shard) : await readTable(await open(), later, 1);
     if (!table) return async function* () {};
-    const layout = table === model ? first : laterLayout(table, model.names, first, options);
+    const layout: Layout = {
+      ...(table === model ? first : matched(table)),
+      dialect: table.dialect,
+      width: table.firstColumn + table.names.length,
+      missing: options.missing,
+      start: table.start[0],
+      leadingBlanks: table.leadingBlanks,
+      partition: partitions[shard],
+      types,
+    };
     table.rows = [];
     return (from) => withLayout(scanRows(table, from), layout);
   });
-  const types = Object.fromEntries(first.fields.map(({ name, type }) => [name, type]));
-  return { ...reader, metadata: { columns: model.names, types }, signature: JSON.stringify(types) };
+  const own = Object.fromEntries(first.fields.map(({ name, type }) => [name, type]));
+  const shared = Object.entries(partitions[0]).map(([name, { dtype = 'string' }]) => [name, dtype]);
+  const metadata = { columns: model.names, types: { ...own, ...Object.fromEntries(shared) } };
+  return { ...reader, metadata, signature: JSON.stringify(own) };
 }

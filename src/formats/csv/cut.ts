@@ -1,8 +1,9 @@
 // Where delimited text may be cut: after a line end that is outside quotes, by the same rules as rows.ts.
 import { afterLastLine, CR, type Cutter, LF } from '../text/pieces.ts';
-import { type Dialect, SPACE } from './rows.ts';
+import { closingQuote, type Dialect, SPACE } from './rows.ts';
 
-export function rowCutter({ delimiter, quote, comment }: Dialect): Cutter {
+export function rowCutter(dialect: Dialect): Cutter {
+  const { delimiter, quote, comment } = dialect;
   return (bytes) => {
     if (quote < 0 || !bytes.includes(quote)) return afterLastLine(bytes);
     let end = 0;
@@ -15,8 +16,7 @@ export function rowCutter({ delimiter, quote, comment }: Dialect): Cutter {
         cellStarts = true;
         inComment = bytes[at + 1] === comment;
       } else if (byte === quote && cellStarts && !inComment) {
-        for (at++; at < bytes.length && (bytes[at] !== quote || bytes[++at] === quote); ) at++;
-        at--;
+        at = closingQuote(bytes, at + 1, dialect);
         cellStarts = false;
       } else if (byte !== SPACE || delimiter === SPACE) cellStarts = byte === delimiter;
     }

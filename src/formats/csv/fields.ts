@@ -14,6 +14,12 @@ export interface Selection {
 export interface Field extends Selection {
   type: CsvType;
   declared: boolean;
+  /** Where each cell holds a list: its shape, with -1 for a length that varies. */
+  list?: number[];
+  /** Whether the first rows have a missing value. */
+  nullable: boolean;
+  /** Whether they have nothing else, so that it is text only for want of a better guess. */
+  unseen: boolean;
 }
 
 /** Looks up names among `names`. `what` says in an error what they are the names of. */
@@ -35,11 +41,12 @@ function finder(names: readonly string[], what: string, file: string): (wanted: 
 
 /** `first` is the first file's names. Its columns are found again by name, so later files may order theirs freely. */
 export function selectFields(
-  { names, file }: { names: string[]; file: { name: string } },
+  { names, firstColumn, file }: { names: string[]; firstColumn: number; file: { name: string } },
   first: readonly string[],
   options: CsvOptions,
 ): Selection[] {
-  const find = finder(names, 'column', file.name);
+  const findName = finder(names, 'column', file.name);
+  const find = (column: string | number) => firstColumn + findName(column);
   const { columns = first } = options;
   const nameOf = (column: string | number) => (typeof column === 'string' ? column : (first[column] ?? column));
   const entries: [string, CsvColumn][] = Array.isArray(columns)

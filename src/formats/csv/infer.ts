@@ -1,11 +1,14 @@
 // Infers the decimal mark and the column types from the first rows. They then hold for every later row.
 
-import { show } from '../../base/check.ts';
+import { optionError, show } from '../../base/check.ts';
 import { fits } from '../../base/collate/numbers.ts';
+import { isFloat } from '../../base/ndarray.ts';
 import { lineError } from '../text/pieces.ts';
 import { booleanOf, type Decimal, integerOf, isCode, isMissing, numeralOf } from './cells.ts';
-import type { Field, Selection } from './fields.ts';
+import { warnOfDateSerials } from './date-serials.ts';
+import { declaredTypes, type Field, type Selection, selectFields } from './fields.ts';
 import type { Row } from './header.ts';
+import { isList, listOf } from './lists.ts';
 import type { CsvOptions, CsvType } from './options.ts';
 import type { Table } from './table.ts';
 
@@ -13,6 +16,7 @@ import type { Table } from './table.ts';
 const MISTAKES = 0.1;
 /** Rows enough to show the decimal mark, which costs more to look for than types do. */
 const DECIMAL_ROWS = 100;
+const LIST_ROWS = 50;
 
 /** An amount that a spreadsheet formatted, such as `$5`, `12 %` or `3.5 kg`. */
 const WITH_UNIT = /^-?(\p{Sc} ?-?\d[\d.,]*|\d[\d.,]*(\s?[%\p{Sc}]|\s[a-zµ°]{1,3}))$/iu;
@@ -73,7 +77,7 @@ export function inferDecimal(
   throw refuse(either, 'may have a decimal mark or a thousands separator');
 }
 
-export function inferType(
+function inferType(
   table: Table,
   { name, columns, vector }: Selection,
   decimal: Decimal,
@@ -125,4 +129,56 @@ export function inferType(
   // Only floats have a NaN for the gaps.
   if (missing > 0 && least >= Number.MIN_SAFE_INTEGER && most <= Number.MAX_SAFE_INTEGER) return 'float64';
   return (['int32', 'int64', 'uint64'] as const).find(holds) ?? (vector ? 'uint64' : 'string');
+}
+
+/** The shape of the lists in a column's cells, if most of its first cells hold one. */
+function listShape(table: Table, column: number, options: CsvOptions): number[] | undefined {
+  const cells = table.rows.map((row) => row.cells[column]);
+  const first = cells.filter((cell, i) => i < LIST_ROWS || /^[[({]/.test(cell)).slice(0, 2 * LIST_ROWS);
+  const filled = first.filter((cell) => !isMissing(cell, options.missing));
+  const shapes = filled.flatMap((cell) => (isList(cell) ? [listOf(cell)?.shape ?? []] : []));
+  if (2 * shapes.length <= filled.length) return undefined;
+  const fullest = shapes.reduce((most, shape) => (shape.length > most.length ? shape : most), [-1]);
+  return fullest.map((length, axis) =>
+    axis > 0 && shapes.every((shape) => (shape[axis] ?? length) === length) ? length : -1,
+  );
+}
+
+function isUnseen(table: Table, { columns: [column] }: Selection, options: CsvOptions): boolean {
+  return table.rows.every(({ cells }) => isMissing(cells[column], options.missing));
+}
+
+/** A field that was empty in the files before, typed by a later `table` in which it is `selection`. */
+export function inferLater(field: Field, table: Table, selection: Selection, options: CsvOptions): Field {
+  if (!field.unseen || isUnseen(table, selection, options)) return field;
+  const type = inferType(table, selection, inferDecimal(table, [selection], options) ?? '.', options);
+  return { ...field, type: type === 'int32' ? 'float64' : type, nullable: true, unseen: false };
+}
+
+/** The fields of the first file, and its decimal mark. */
+export function inferFields(table: Table, options: CsvOptions): { fields: Field[]; decimal: Decimal | undefined } {
+  const selected = selectFields(table, table.names, options);
+  const declared = declaredTypes(selected, options, table.file.name);
+  const lists = selected.map(({ vector, columns }, i) =>
+    !vector && declared[i] && declared[i] !== 'string' ? listShape(table, columns[0], options) : undefined,
+  );
+  const numbers = selected.filter((_, i) => declared[i] !== 'string' && !lists[i]);
+  const decimal = inferDecimal(table, numbers, options);
+  const keepsBlanks = options.blankRows === 'keep' && table.rows.some(({ blanks }) => blanks.length > 0);
+  const hasBlanks =
+    keepsBlanks || (table.names.length === 1 && table.rows.some(({ blanks }) => blanks.includes('quotes')));
+  const fields = selected.map((selection, i): Field => {
+    const { name, columns, vector } = selection;
+    if (vector && declared[i] === 'string') throw optionError(`csv: types.${name}`, 'a number type', 'string');
+    const type = declared[i] ?? inferType(table, selection, decimal ?? '.', options);
+    const holdsGaps = type === 'string' || (isFloat(type) && !lists[i]);
+    const nullable =
+      !holdsGaps && (hasBlanks || table.rows.some(({ cells }) => isMissing(cells[columns[0]], options.missing)));
+    const unseen = !declared[i] && type === 'string' && isUnseen(table, selection, options);
+    const field = { ...selection, type, declared: i in declared, list: lists[i], nullable, unseen };
+    if (!field.declared && !vector && (type === 'int32' || type === 'float64'))
+      warnOfDateSerials(table, field, decimal ?? '.');
+    return field;
+  });
+  return { fields, decimal };
 }

@@ -3,17 +3,24 @@ import { checkChoice, checkInteger, checkOptions, optionError } from '../../base
 import { DTYPES, type DType } from '../../base/ndarray.ts';
 import { isRecord } from '../../base/values.ts';
 import { checkTextOptions, type TextFileOptions } from '../text/file.ts';
+import { checkBlankRows } from '../text/omissions.ts';
+import type { SplitOptions } from '../text/parts.ts';
 import type { Decimal } from './cells.ts';
 
+/** The type of a column: an element type, or text. */
 export type CsvType = DType | 'string';
 
 /** A column by name or by position from 0; or, for a vector, a list of them or the positions `[start, end)`. */
 export type CsvColumn = string | number | readonly (string | number)[] | { start: number; end: number };
 
-export interface CsvOptions extends TextFileOptions {
+/** The options of `csv`. */
+export interface CsvOptions extends TextFileOptions, SplitOptions {
   /** The columns to read, or a record from field names to columns. Case and spaces in names need not match. */
   columns?: readonly (string | number)[] | Record<string, CsvColumn>;
-  /** The type of each named field, or of all. The others are inferred from the first MiB of the first file. */
+  /**
+   * The type of each named field, or of all. A number type makes arrays of cells such as `[0, 0.5]`.
+   * The others are inferred from the first MiB of the first file.
+   */
   types?: CsvType | Record<string, CsvType>;
   /** Whether the first row names the columns. By default the rows decide. */
   header?: boolean;
@@ -25,6 +32,8 @@ export interface CsvOptions extends TextFileOptions {
   delimiter?: string;
   /** The character around cells that hold delimiters, or false if there is none. Default `"`. */
   quote?: string | false;
+  /** The character before a quote inside a quoted cell. By default a second quote or a backslash is recognised. */
+  escape?: string;
   /** Lines that begin with this character are left out. */
   comment?: string;
   /** The decimal mark. The other of the two may then separate thousands. By default the numbers decide. */
@@ -33,10 +42,15 @@ export interface CsvOptions extends TextFileOptions {
   missing?: readonly string[];
   /** Whether spaces around unquoted cells are dropped. Default true. */
   trim?: boolean;
+  /**
+   * What becomes of a row without values. `'drop'` leaves it out, but `zip` and `join` count its place; `'ignore'` reads
+   * the file as if it were not there; `'keep'` gives a row of `null`s. By default it is dropped with a warning.
+   */
+  blankRows?: 'drop' | 'ignore' | 'keep';
 }
 
 const TYPES: readonly CsvType[] = /* @__PURE__ */ (() => [...DTYPES, 'string'])();
-const OWN = 'columns types header names skip delimiter quote comment decimal missing trim';
+const OWN = 'columns types header names skip delimiter quote escape comment decimal missing trim blankRows split';
 
 function checkStrings(name: string, value: unknown): void {
   if (value === undefined || (Array.isArray(value) && value.every((item) => typeof item === 'string'))) return;
@@ -74,11 +88,17 @@ export function checkCsvOptions(options: CsvOptions): void {
   checkChoice('csv: header', options.header ?? true, [true, false]);
   checkChoice('csv: trim', options.trim ?? true, [true, false]);
   checkChoice('csv: decimal', options.decimal ?? '.', ['.', ',']);
+  checkBlankRows('csv', options, ['keep']);
   checkInteger('csv: skip', options.skip ?? 0);
   checkStrings('missing', options.missing);
   checkStrings('names', names);
   if (names && new Set(names).size < names.length) throw optionError('csv: names', 'all different', names);
-  const marks = Object.entries({ quote: quote === false ? undefined : quote, delimiter, comment });
+  const marks = Object.entries({
+    quote: quote === false ? undefined : quote,
+    delimiter,
+    comment,
+    escape: options.escape === quote ? undefined : options.escape,
+  });
   marks.forEach(([name, mark], i) => {
     if (mark === undefined) return;
     const isOne = typeof mark === 'string' && mark.length === 1 && mark < '\x80' && !'\r\n'.includes(mark);

@@ -1,71 +1,120 @@
 // Turns a piece of a table into a block of columns, with no object for a row.
 import { show } from '../../base/check.ts';
-import type { ShardfeedError } from '../../base/errors.ts';
 import { setField } from '../../base/values.ts';
-import type { ColumnBlock } from '../../engine/plan/block.ts';
-import { asUtf8 } from '../text/encoding.ts';
-import { countLines, lineError, type Place, type TextPiece, textOf } from '../text/pieces.ts';
-import { Builder, cellProblem, type Layout, SEMICOLON } from './builder.ts';
-import { BARE, Rows } from './rows.ts';
+import type { Block, ColumnBlock } from '../../engine/plan/block.ts';
+import { partitionColumns } from '../common/partitions.ts';
+import { Omissions } from '../text/omissions.ts';
+import { PieceText } from '../text/piece-text.ts';
+import { lineError, type TextPiece } from '../text/pieces.ts';
+import { builderOf, cellProblem } from './builder.ts';
+import { isMissing, isValue } from './cells.ts';
+import { type Layout, SEMICOLON } from './layout.ts';
+import type { CsvOptions } from './options.ts';
+import { QUOTE_CURE, swallowedRows } from './quotes.ts';
+import { type Blank, Rows, TAB } from './rows.ts';
 
-export const QUOTE_CURE = 'Double the quotes inside a quoted cell, or pass { quote: false } if quotes are plain text.';
+/** Where no number column bears witness, a cell of prose may look like this many rows by chance. */
+const CHANCE_ROWS = 3;
 
-/** Gives the places of ascending positions in `text`, which is the decoded piece. */
-export function locator(piece: TextPiece, text: string): (at: number) => Place {
-  const isUtf8 = asUtf8(piece.bytes) !== undefined;
-  let [position, offset, line] = [0, 0, piece.line];
-  return (at) => {
-    const next = isUtf8 ? offset + new TextEncoder().encode(text.slice(position, at)).length : at;
-    line += countLines(piece.bytes, offset, next);
-    [position, offset] = [at, next];
-    return { file: piece.file, offset: piece.offset + offset, line };
-  };
+function widthProblem(rows: Rows, width: number): string {
+  const first = rows.cell(0);
+  const cure = first.startsWith('#')
+    ? "Pass { comment: '#' } if it is a comment"
+    : rows.count < width
+      ? 'Complete or delete it'
+      : 'Put quotes around cells that hold the delimiter';
+  return `the row that begins ${show(first)} has ${rows.count} cells, but the table has ${width} columns. ${cure}.`;
 }
 
-/** The good rows of a piece, and an error for each bad one. */
-export function parseRows(piece: TextPiece, layout: Layout): { block: ColumnBlock; errors: ShardfeedError[] } {
-  const { width, fields } = layout;
+/** The good rows of a piece, and the places of the others. */
+export function parseRows(piece: TextPiece, layout: Layout, options: CsvOptions): Block {
+  const { width, fields, dialect } = layout;
+  const text = new PieceText(piece);
   // Where the mark is in doubt, no fraction is read on the way.
-  const decimal = layout.decimal ?? (layout.dialect.delimiter === SEMICOLON ? '' : '.');
-  const rows = new Rows(textOf(piece), layout.dialect, decimal);
+  const rows = new Rows(text, dialect, layout.decimal ?? (dialect.delimiter === SEMICOLON ? '' : '.'));
+  const leading = piece.offset === layout.start ? layout.leadingBlanks : [];
+  const keepsBlanks = options.blankRows === 'keep';
   // A row has a delimiter or line end for each cell, so many blank lines cannot ask for wide columns.
-  const capacity = Math.min(piece.lines + Number(piece.last), Math.floor(rows.text.length / width));
-  const builders = fields.map((field) => new Builder(field, layout, capacity));
-  const errors: ShardfeedError[] = [];
-  let locate: ReturnType<typeof locator> | undefined;
+  const most = Math.min(piece.lines + 1, Math.floor((piece.bytes.length + 1) / width));
+  const builders = fields.map((field) => builderOf(field, layout, most + leading.length));
+  const numeric = fields.flatMap(({ type, list, columns }) => (type === 'string' || list ? [] : columns));
+  const omissions = new Omissions(piece);
+
+  const swallowed = () =>
+    rows.hasQuotes ? swallowedRows(text.slice(rows.start, rows.end), dialect, width, numeric) : 0;
   const fail = (problem: string, field?: string) => {
-    locate ??= locator(piece, rows.text);
-    errors.push(lineError(locate(rows.start), problem, field));
+    if (swallowed() > 0) {
+      rows.endWithLine();
+      [problem, field] = [`${rows.problem}. ${QUOTE_CURE}`, undefined];
+    }
+    omissions.reject(text.errorIn(rows.start, rows.end) ?? lineError(text.place(rows.start), problem, field));
   };
-  let count = 0;
-  // How many errors came before the last blank line, as long as only lone cells have followed it.
+  const store = () => {
+    const stray = text.errorIn(rows.start, rows.end);
+    if (stray) return omissions.reject(stray);
+    for (const builder of builders) {
+      const cell = builder.add(rows, omissions.count);
+      if (cell !== undefined) return fail(cellProblem(cell, builder.field, layout), builder.field.name);
+    }
+    omissions.count++;
+    if (rows.hasQuotes) checkQuotes();
+  };
+  const blank = (kind: Blank) => {
+    const isKept = width === 1 ? keepsBlanks || kind === 'quotes' : keepsBlanks && kind === 'cells';
+    if (!isKept) return omissions.blank(kind === 'line' ? 'line' : 'cells');
+    for (const builder of builders) builder.addMissing(omissions.count);
+    omissions.count++;
+  };
+  const checkQuotes = () => {
+    const count = options.quote === undefined && width > 1 ? swallowed() : 0;
+    if (count <= (numeric.length > 0 || dialect.delimiter === TAB ? 0 : CHANCE_ROWS)) return;
+    const cure = `Pass { quote: false } if quotes are plain text, or { quote: '"' } if these cells have several lines.`;
+    omissions.warn(`quotes join lines that look like rows into single cells, {count} lines in all. ${cure}`, count);
+  };
+
+  leading.forEach(blank);
+  // How many gaps came before the last blank line, as long as only lone cells have followed it.
   let beforeNotes = -1;
-  row: while (rows.next()) {
-    // In a table of one column, `""` is how a missing value is told from a blank line.
-    if (rows.filled === 0 && !(width === 1 && rows.count === 1 && rows.kinds[0] !== BARE)) {
-      if (beforeNotes < 0) beforeNotes = errors.length;
+  while (rows.next()) {
+    if (rows.count === 0) continue;
+    if (rows.filled === 0 && !rows.problem) {
+      if (beforeNotes < 0) beforeNotes = omissions.gaps.length;
+      blank(rows.blank);
       continue;
     }
     if (rows.filled > 1 || rows.count >= width) beforeNotes = -1;
     if (rows.problem) fail(`${rows.problem}. ${QUOTE_CURE}`);
-    else if (rows.count < width || rows.filled > width) {
-      const cure = rows.count < width ? 'Complete or delete it' : 'Put quotes around cells that hold the delimiter';
-      fail(
-        `the row that begins ${show(rows.cell(0))} has ${rows.count} cells, but the table has ${width} columns. ${cure}.`,
-      );
-    } else {
-      for (const builder of builders) {
-        const cell = builder.add(rows, count);
-        if (cell === undefined) continue;
-        fail(cellProblem(cell, builder.field, layout), builder.field.name);
-        continue row;
-      }
-      count++;
-    }
+    else if (rows.count < width || rows.filled > width) fail(widthProblem(rows, width));
+    else store();
   }
   // Lone cells under the table, after a blank line, are its footnotes.
-  if (piece.last && beforeNotes >= 0) errors.length = beforeNotes;
+  if (piece.last && beforeNotes >= 0) {
+    const under = omissions.gaps.splice(beforeNotes);
+    omissions.gaps = omissions.gaps.concat(under.filter(({ error }) => !error));
+    const cure = 'If they are rows, complete them.';
+    omissions.warn(
+      `lines of one cell under the table are left out as footnotes, {count} in all. ${cure}`,
+      under.filter(({ error }) => error).length,
+    );
+  }
+  const { count } = omissions;
   const columns: ColumnBlock['columns'] = {};
-  for (const builder of builders) setField(columns, builder.field.name, builder.finish(count));
-  return { block: { kind: 'columns', count, columns }, errors };
+  for (const builder of builders) {
+    const { name, unseen } = builder.field;
+    const column = builder.finish(count);
+    setField(columns, name, column);
+    const first = unseen && (column as (string | null)[]).find((cell) => cell !== null && !isMissing(cell));
+    if (first && isValue(first)) {
+      omissions.warn(
+        `column ${show(name)} is read as text, because its first rows are empty. Declare its type in \`types\`.`,
+      );
+    }
+  }
+  const block = {
+    kind: 'columns',
+    count,
+    columns: { ...columns, ...partitionColumns(layout.partition, count) },
+    meta: layout.types,
+  } as const;
+  return omissions.finish(block, options.blankRows, ", or 'keep' for rows of missing values");
 }

@@ -1,99 +1,158 @@
 // Finds the rows and cells of delimited text. It gives positions and numbers, not strings: Papa Parse, with a string
 // for each cell and an array for each row, took 2.4 times as long in Chromium to fill the same typed columns.
+import { join } from '../../base/bytes.ts';
+import type { PieceText } from '../text/piece-text.ts';
 import { CR, LF } from '../text/pieces.ts';
+import { EXACT_DIGITS, nearestFloat } from './decimal.ts';
 
 export const SPACE = 32;
+export const TAB = 9;
+export const HASH = 35;
+export const COMMA = 44;
+const PLUS = 43;
 const MINUS = 45;
 const ZERO = 48;
 const NINE = 57;
-const POWERS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+const LOWER_E = 101;
 
 /** Character codes; -1 for none. */
 export interface Dialect {
   delimiter: number;
   quote: number;
+  /** What stands before a quote inside a quoted cell. Usually the quote itself. */
+  escape: number;
   comment: number;
   trim: boolean;
 }
 
-export const BARE = 0;
+export type Blank = 'line' | 'cells' | 'quotes';
+
+const BARE = 0;
 const QUOTED = 1;
 const ESCAPED = 2;
 
-/** A cursor over rows. Cell `i` of the current row is `text[starts[i] .. ends[i])`. */
+/** The quote that closes a cell whose text begins at `from`, or the length of `bytes`. */
+export function closingQuote(bytes: Uint8Array, from: number, { quote, escape: mark }: Dialect): number {
+  for (let at = from; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === mark && (bytes[at + 1] === quote || bytes[at + 1] === mark)) at++;
+    else if (byte === quote) return at;
+  }
+  return bytes.length;
+}
+
+/** A cursor over rows. Positions count bytes. */
 export class Rows {
-  readonly text: string;
-  readonly starts: number[] = [];
-  readonly ends: number[] = [];
-  readonly kinds: number[] = [];
-  /** The value of a cell that is a short plain number; NaN for any other. */
-  readonly numbers: number[] = [];
+  /** The value of each cell that is a plain number; NaN for any other. */
+  numbers = new Float64Array(64);
   /** The number of cells, and that number without the empty cells at the end. */
   count = 0;
   filled = 0;
-  /** Where the row begins. */
+  /** Where the row begins, and where its line end does. */
   start = 0;
+  end = 0;
+  /** Where the next row begins. */
+  following = 0;
   /** What is wrong with the row's quotes. */
   problem: string | undefined;
+  /** Whether a cell of the row is quoted, so that the row may have several lines. */
+  hasQuotes = false;
+  readonly #text: PieceText;
+  readonly #bytes: Uint8Array;
   readonly #dialect: Dialect;
   readonly #point: number;
-  #at = 0;
+  /** The start, the end and the kind of each cell. */
+  #cells = new Int32Array(3 * 64);
 
-  constructor(text: string, dialect: Dialect, decimal = '.') {
+  constructor(text: PieceText, dialect: Dialect, decimal = '.') {
+    const { bytes } = text.piece;
+    this.#text = text;
     // With a line end at the very end, no loop needs to watch the length.
-    this.text = text.endsWith('\n') ? text : `${text}\n`;
+    this.#bytes = bytes.at(-1) === LF || bytes.at(-1) === CR ? bytes : join([bytes, Uint8Array.of(LF)]);
     this.#point = !decimal || decimal.charCodeAt(0) === dialect.delimiter ? -1 : decimal.charCodeAt(0);
     this.#dialect = dialect;
   }
 
   /** Moves to the next row, and tells whether there is one. A comment is a row without cells. */
   next(): boolean {
-    const { text } = this;
-    let at = this.#at;
-    if (at >= text.length) return false;
+    const at = this.following;
+    if (at >= this.#bytes.length) return false;
     this.start = at;
     this.problem = undefined;
+    this.hasQuotes = false;
     this.count = this.filled = 0;
-    if (text.charCodeAt(at) === this.#dialect.comment) at = this.#findEnd(at, LF);
-    else at = this.#readCells(at);
-    this.#at = at + (text.charCodeAt(at) === CR && text.charCodeAt(at + 1) === LF ? 2 : 1);
+    this.#endAt(this.#bytes[at] === this.#dialect.comment ? this.#findEnd(at, LF) : this.#readCells(at));
     return true;
+  }
+
+  /** Ends the row with its first line, so that the lines which its quote took are read as rows. */
+  endWithLine(): void {
+    this.#endAt(this.#findEnd(this.start, LF));
+    this.problem = 'a quote opens and is not closed in its row';
+  }
+
+  #endAt(end: number): void {
+    const bytes = this.#bytes;
+    this.end = end;
+    this.following = end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1);
   }
 
   /** Gives the position of the line end. */
   #readCells(from: number): number {
-    const { text, starts, ends, kinds, numbers } = this;
+    const bytes = this.#bytes;
     const { delimiter } = this.#dialect;
     const point = this.#point;
+    let { numbers } = this;
+    let cells = this.#cells;
     for (let at = from, index = 0; ; at++, index++) {
-      // Most cells are short plain numbers, so each is first read as one, and only otherwise by the full rules.
+      if (index === numbers.length) {
+        this.#grow();
+        [numbers, cells] = [this.numbers, this.#cells];
+      }
+      // Most cells are plain numbers, so each is first read as one, and only otherwise by the full rules.
       const start = at;
-      let code = text.charCodeAt(at);
+      let code = bytes[at];
       const negative = code === MINUS;
-      if (negative) code = text.charCodeAt(++at);
+      if (negative) code = bytes[++at];
       const first = at;
-      let value = 0;
-      for (; code >= ZERO && code <= NINE; code = text.charCodeAt(++at)) value = value * 10 + (code - ZERO);
-      let digits = at - first;
-      const isCode = digits > 1 && text.charCodeAt(first) === ZERO;
+      let head = 0;
+      let tail = 0;
+      let digits = 0;
+      let exponent = 0;
+      for (; code >= ZERO && code <= NINE; code = bytes[++at]) {
+        if (digits++ < EXACT_DIGITS) head = head * 10 + (code - ZERO);
+        else tail = tail * 10 + (code - ZERO);
+      }
+      // A code such as 007 is left to the full rules, and so is a whole number that a float may not hold.
+      const isPlain = digits <= EXACT_DIGITS && (digits < 2 || bytes[first] !== ZERO);
       if (code === point) {
-        const fraction = at + 1;
-        for (code = text.charCodeAt(++at); code >= ZERO && code <= NINE; code = text.charCodeAt(++at)) {
-          value = value * 10 + (code - ZERO);
+        for (code = bytes[++at]; code >= ZERO && code <= NINE; code = bytes[++at], exponent--) {
+          if (digits++ < EXACT_DIGITS) head = head * 10 + (code - ZERO);
+          else tail = tail * 10 + (code - ZERO);
         }
-        digits += at - fraction;
-        // Up to 15 digits and their power of ten are both exact, so this one division rounds as `Number` does.
-        if (digits <= 15) value /= POWERS[at - fraction];
+      }
+      if ((code | 32) === LOWER_E && code !== delimiter) {
+        const sign = bytes[at + 1];
+        const firstDigit = at + (sign === MINUS || sign === PLUS ? 2 : 1);
+        let power = 0;
+        for (at = firstDigit; bytes[at] >= ZERO && bytes[at] <= NINE && power < 1000; at++) {
+          power = power * 10 + (bytes[at] - ZERO);
+        }
+        exponent += sign === MINUS ? -power : power;
+        code = at > firstDigit && sign !== delimiter ? bytes[at] : LOWER_E;
       }
       if (digits > 0 && (code === delimiter || code === LF || code === CR)) {
-        starts[index] = start;
-        ends[index] = at;
-        kinds[index] = BARE;
-        numbers[index] = isCode || digits > 15 ? Number.NaN : negative ? -value : value;
+        const tailDigits = Math.max(0, digits - EXACT_DIGITS);
+        const value =
+          isPlain && tailDigits <= EXACT_DIGITS ? nearestFloat(head, tail, tailDigits, exponent) : Number.NaN;
+        numbers[index] = negative ? -value : value;
+        cells[3 * index] = start;
+        cells[3 * index + 1] = at;
+        cells[3 * index + 2] = BARE;
         this.filled = index + 1;
       } else {
         at = this.#readCell(start, index);
-        code = text.charCodeAt(at);
+        code = bytes[at];
       }
       if (code === delimiter) continue;
       this.count = index + 1;
@@ -101,54 +160,78 @@ export class Rows {
     }
   }
 
+  #grow(): void {
+    const [numbers, cells] = [this.numbers, this.#cells];
+    this.numbers = new Float64Array(2 * numbers.length);
+    this.#cells = new Int32Array(2 * cells.length);
+    this.numbers.set(numbers);
+    this.#cells.set(cells);
+  }
+
   /** Gives the position of the delimiter or line end after the cell. */
   #readCell(from: number, index: number): number {
-    const { text } = this;
-    const { delimiter, quote, trim } = this.#dialect;
+    const bytes = this.#bytes;
+    const { delimiter, quote, escape: mark, trim } = this.#dialect;
     let start = from;
-    while (text.charCodeAt(start) === SPACE) start++;
+    while (bytes[start] === SPACE) start++;
     let kind = BARE;
     let end: number;
     let next: number;
-    if (text.charCodeAt(start) === quote) {
-      const mark = text[start++];
+    if (bytes[start] === quote) {
+      this.hasQuotes = true;
+      end = closingQuote(bytes, ++start, this.#dialect);
+      if (end === bytes.length) {
+        this.problem = 'a quote opens and never closes';
+        end = next = bytes.length - 1;
+      } else next = this.#findEnd(end + 1, delimiter);
+      if (next > end + 1 && this.#text.slice(end + 1, next).trim()) this.problem ??= 'text follows a closing quote';
       kind = QUOTED;
-      for (end = text.indexOf(mark, start); end >= 0 && text.charCodeAt(end + 1) === quote; kind = ESCAPED) {
-        end = text.indexOf(mark, end + 2);
-      }
-      if (end < 0) this.problem = 'a quote opens and never closes';
-      if (end < 0) end = text.length - 2;
-      next = this.#findEnd(end + 1, delimiter);
-      if (next > end + 1 && text.slice(end + 1, next).trim()) this.problem ??= 'text follows a closing quote';
+      for (let at = start; at < end && kind === QUOTED; at++) if (bytes[at] === mark) kind = ESCAPED;
     } else {
       if (!trim && delimiter !== SPACE) start = from;
       end = next = this.#findEnd(start, delimiter);
-      while (trim && end > start && text.charCodeAt(end - 1) === SPACE) end--;
+      while (trim && end > start && bytes[end - 1] === SPACE) end--;
     }
-    this.starts[index] = start;
-    this.ends[index] = end;
-    this.kinds[index] = kind;
+    this.#cells[3 * index] = start;
+    this.#cells[3 * index + 1] = end;
+    this.#cells[3 * index + 2] = kind;
     this.numbers[index] = Number.NaN;
     if (end > start) this.filled = index + 1;
     return next;
   }
 
   #findEnd(from: number, delimiter: number): number {
+    const bytes = this.#bytes;
     for (let at = from; ; at++) {
-      const code = this.text.charCodeAt(at);
+      const code = bytes[at];
       if (code === delimiter || code === LF || code === CR) return at;
     }
   }
 
+  /** How a row without values is written. `""` is how a table of one column tells a missing value from a blank line. */
+  get blank(): Blank {
+    return this.count > 1 ? 'cells' : this.isQuoted(0) ? 'quotes' : 'line';
+  }
+
+  isQuoted(index: number): boolean {
+    return this.#cells[3 * index + 2] !== BARE;
+  }
+
   cell(index: number): string {
-    const text = this.text.slice(this.starts[index], this.ends[index]);
-    const kind = this.kinds[index];
-    if (kind === BARE) return text;
+    const text = this.#text.slice(this.#cells[3 * index], this.#cells[3 * index + 1]);
+    if (this.#cells[3 * index + 2] !== ESCAPED) return text;
     const quote = String.fromCharCode(this.#dialect.quote);
-    return kind === ESCAPED ? text.replaceAll(quote + quote, quote) : text;
+    const mark = String.fromCharCode(this.#dialect.escape);
+    if (mark === quote) return text.replaceAll(quote + quote, quote);
+    return text
+      .split(mark + mark)
+      .map((part) => part.replaceAll(mark + quote, quote))
+      .join(mark);
   }
 
   cells(): string[] {
-    return Array.from({ length: this.count }, (_, index) => this.cell(index));
+    const cells: string[] = [];
+    for (let index = 0; index < this.count; index++) cells.push(this.cell(index));
+    return cells;
   }
 }

@@ -1,45 +1,25 @@
-// Finds the items of a JSON array without parsing them, so that an array of any size streams.
+// Cuts a JSON array into pieces of whole items, so that an array of any size streams.
 import { show } from '../../base/check.ts';
 import type { Json } from '../../base/values.ts';
 import type { Piece } from '../../engine/plan/source.ts';
 import { preview, type TextFile } from '../text/file.ts';
 import { CR, type Cutter, cutPieces, lineError, type Mark, placeIn, type TextPiece } from '../text/pieces.ts';
 import { isSpace, type Span, skipSpace } from '../text/records.ts';
-
-const [QUOTE, COMMA, COLON, BACKSLASH] = [34, 44, 58, 92];
-export const OPEN_ARRAY = 91;
-export const OPEN_OBJECT = 123;
-const CLOSE_ARRAY = 93;
-
-const opens = (byte: number) => byte === OPEN_ARRAY || byte === OPEN_OBJECT;
-const closes = (byte: number) => byte === CLOSE_ARRAY || byte === 125;
+import { BACKSLASH, CLOSE_ARRAY, COLON, closes, OPEN_ARRAY, opens, QUOTE, splitItems } from './items.ts';
 
 /** Between any two characters, for a file that may be one long line. */
 export const anywhere: Cutter = (bytes) => bytes.findLastIndex((byte) => byte < 0x80 && byte !== CR) + 1;
 
-/** The whole items in `bytes`, which begin inside an array, and where the array closes; -1 if it does not. */
-function splitItems(bytes: Uint8Array): { spans: Span[]; close: number } {
-  const spans: Span[] = [];
-  for (let at = 0, start = 0, depth = 0; at < bytes.length; at++) {
-    const byte = bytes[at];
-    if (byte === QUOTE) {
-      for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
-    } else if (opens(byte)) depth++;
-    else if (depth > 0) depth -= Number(closes(byte));
-    else if (byte === COMMA || byte === CLOSE_ARRAY) {
-      const first = skipSpace(bytes, start, at);
-      if (first < at || byte === COMMA) spans.push([first, at]);
-      if (byte === CLOSE_ARRAY) return { spans, close: at };
-      start = at + 1;
-    }
-  }
-  return { spans, close: -1 };
-}
-
 /** The items of a piece. Unless the array is `nested`, nothing may follow it. */
 export function itemsOf(piece: TextPiece, nested: boolean): Span[] {
   const { bytes } = piece;
-  const { spans, close } = splitItems(bytes);
+  const { spans, close, tangled } = splitItems(bytes);
+  // To skip it would lose an unknown number of items, and with them the places of all that follow.
+  if (tangled !== undefined || (close >= 0 && bytes[close] !== CLOSE_ARRAY)) {
+    const problem =
+      'a comma, quote or bracket is missing or out of place, so the items cannot be told apart. Correct it.';
+    throw lineError(placeIn(piece, tangled ?? close), problem);
+  }
   if (close < 0 && piece.last) {
     const place = placeIn(piece, skipSpace(bytes, (spans.at(-1)?.[1] ?? -1) + 1));
     throw lineError(
@@ -100,7 +80,10 @@ export async function findArray(file: TextFile, key: string | undefined): Promis
   }
   const problem =
     key === undefined ? 'the file is not a JSON array' : `the file has no array under the key ${show(key)}`;
-  const cure = keys.length > 0 ? `Pass one of ${show(keys)} as \`field\`, or use` : 'Use';
+  const cure =
+    keys.length > 0
+      ? `Pass one of ${show(keys)} as \`field\`, or { orient: 'columns' } if each is a column. Use`
+      : 'Use';
   throw lineError({ file: file.name, offset: 0, line: 1 }, `${problem}. ${cure} jsonl() if it has one value a line.`);
 }
 

@@ -29,3 +29,11 @@ export function parseJson(text: string): unknown {
     throw failure ?? error;
   }
 }
+
+export function parsedOrNothing(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -131,3 +131,6 @@ export function encodingOf(name: string): Encoding | undefined {
   if (!parsed.has(name)) parsed.set(name, parseEncoding(name));
   return parsed.get(name);
 }
+
+/** A column of JSON that lists the columns whose empty value stands for null, which MDS itself has only in JSON. */
+export const NULLS_COLUMN = '__null_v1__';

@@ -1,11 +1,14 @@
 // The index.json of an MDS dataset.
 import { formatError } from '../../base/errors.ts';
+import { type FieldTypes, joinTypes } from '../../base/field-types.ts';
 import { isRecord, type Json } from '../../base/values.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { listed } from '../common/field-choice.ts';
 import { pickleAdvice } from '../numpy/header.ts';
+import { arrayOf } from '../numpy/items.ts';
 import { isCount, readJson } from '../shards/listing.ts';
-import { encodingOf } from './encodings.ts';
+import { bigFields, checkStoredTypes, renamedTypes } from '../shards/stored-types.ts';
+import { type Encoding, encodingOf, NULLS_COLUMN } from './encodings.ts';
 import { isMdsCodec } from './storage.ts';
 
 /** How to read the samples of a shard. It travels with them. */
@@ -13,6 +16,12 @@ export interface Schema {
   /** Of every column, chosen or not: a length in bytes, or null if the sample states it. */
   sizes: (number | null)[];
   chosen: { field: string; column: number; encoding: string }[];
+  /** The column that lists a sample's nulls, or -1, and the names by which it does. */
+  nulls: number;
+  names: string[];
+  /** Of the whole dataset, so that all shards agree. */
+  types: FieldTypes;
+  bigs: string[];
 }
 
 export interface MdsShard {
@@ -58,21 +67,43 @@ function schemaOf(entry: Entry, chosen: [string, string][] | undefined, fail: Fa
   if (!parallel || ![...names, ...encodings].every(isText) || !sizes.every((n) => n === null || isCount(n))) {
     throw fail(`has no valid columns. ${DAMAGED}`);
   }
-  const columns = (chosen ?? names.map((name) => [name, name])).map(([field, name]) => {
-    const column = names.indexOf(name);
-    if (column < 0) throw fail(`has no column "${name}". Its columns are: ${listed(names)}.`);
-    const encoding = encodings[column];
-    const known = encodingOf(encoding);
-    if (!known) {
-      const cure = 'Store it as ndarray or json, or leave it out with { columns }.';
-      const problem = encoding === 'pkl' ? pickleAdvice(cure) : `"${encoding}", an unknown encoding. ${cure}`;
-      throw fail(`stores the column "${name}" as ${problem}`);
-    }
-    if (known.size !== undefined && sizes[column] !== known.size)
-      throw fail(`has a wrong size for "${name}". ${DAMAGED}`);
-    return { field, column, encoding };
+  const columns = (chosen ?? names.filter((name) => name !== NULLS_COLUMN).map((name) => [name, name])).map(
+    ([field, name]) => {
+      const column = names.indexOf(name);
+      if (column < 0) throw fail(`has no column "${name}". Its columns are: ${listed(names)}.`);
+      const encoding = encodings[column];
+      const known = encodingOf(encoding);
+      if (!known) {
+        const cure = 'Store it as ndarray or json, or leave it out with { columns }.';
+        const problem = encoding === 'pkl' ? pickleAdvice(cure) : `"${encoding}", an unknown encoding. ${cure}`;
+        throw fail(`stores the column "${name}" as ${problem}`);
+      }
+      if (known.size !== undefined && sizes[column] !== known.size)
+        throw fail(`has a wrong size for "${name}". ${DAMAGED}`);
+      return { field, column, encoding };
+    },
+  );
+  return { sizes, chosen: columns, nulls: names.indexOf(NULLS_COLUMN), names, types: {}, bigs: [] };
+}
+
+/** The stored types of the number columns. An `int` has none: it is batched as narrowly as its values allow. */
+function typesOf({ chosen }: Schema): FieldTypes {
+  const types = chosen.flatMap(({ field, encoding }) => {
+    const { item } = encodingOf(encoding) as Encoding;
+    if (encoding === 'str_float') return [[field, 'float64']];
+    return item && encoding !== 'int' ? [[field, arrayOf(item, [0], new Uint8Array()).dtype]] : [];
   });
-  return { sizes, chosen: columns };
+  return Object.fromEntries(types);
+}
+
+/** Gives every schema the same types. The writer's outrank those of the encodings. */
+function shareTypes(schemas: Schema[], stored: FieldTypes): void {
+  const pairs = schemas.flatMap(({ chosen, names }) =>
+    chosen.map(({ field, column }) => [field, names[column]] as const),
+  );
+  const written = renamedTypes(stored, [...new Map(pairs)]);
+  const types: FieldTypes = { '': 'record', ...joinTypes(schemas.map(typesOf)), ...written };
+  for (const schema of schemas) Object.assign(schema, { types, bigs: bigFields(written) });
 }
 
 export async function readMdsIndex(
@@ -118,5 +149,6 @@ export async function readMdsIndex(
       schema,
     };
   });
+  shareTypes([...schemas.values()], checkStoredTypes(index.types, file.name));
   return { shards, metadata: isRecord(index.metadata) ? (index.metadata as Record<string, Json>) : undefined };
 }

@@ -1,7 +1,10 @@
 // MDS, the shard format of MosaicML Streaming.
+import { readWhole } from '../../base/bytes.ts';
 import { checkOptions } from '../../base/check.ts';
+import { mapLimited } from '../../base/concurrency.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
+import { Lru } from '../../base/lru.ts';
 import { digest } from '../../base/random/hash.ts';
 import type { Sample } from '../../base/values.ts';
 import type { Block } from '../../engine/plan/block.ts';
@@ -12,12 +15,12 @@ import type { ByteFile, FileRef, Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
-import { mapLimited } from '../common/limited.ts';
 import { checkVerify, isJsonFile, shardFinder, type VerifyOptions, verifier } from '../shards/listing.ts';
-import { type MdsShard, readMdsIndex } from './index-file.ts';
-import { decodeSample, readOffsets, readSamples, typesOf } from './samples.ts';
+import { type MdsShard, readMdsIndex, type Schema } from './index-file.ts';
+import { decodeSample, readOffsets, readSamples } from './samples.ts';
 import { expandShard, verifyHashes } from './storage.ts';
 
+/** The options of `mds`. */
 export interface MdsOptions extends VerifyOptions {
   /** The columns to read: `['x', 'y']` or `{ image: 'x', label: 'y' }`. Default: all. */
   columns?: FieldChoice;
@@ -85,7 +88,7 @@ async function open(ctx: SourceContext, files: FileRef[], chosen?: [string, stri
 
   let turn: Promise<void> | undefined;
   const verified = verifier();
-  const pages = new Map<number, Promise<Uint32Array>>();
+  const pages = new Lru<number, Promise<Uint32Array>>(MOST_PAGES);
   /** The offsets of chunk `index`. A page holds those of several chunks, and has the number of the first. */
   async function offsetsOf(index: number): Promise<Uint32Array> {
     const [{ file, shard, step }, { first, count }] = [places[index], chunks[index]];
@@ -96,7 +99,6 @@ async function open(ctx: SourceContext, files: FileRef[], chosen?: [string, stri
       pages.get(key) ?? readOffsets(file, shard, first - within, Math.min(span, shard.samples - first + within));
     pages.set(key, page);
     page.catch(() => pages.delete(key));
-    if (pages.size > MOST_PAGES) pages.delete(pages.keys().next().value as number);
     return (await page).subarray(within, within + count + 1);
   }
 
@@ -106,7 +108,8 @@ async function open(ctx: SourceContext, files: FileRef[], chosen?: [string, stri
     signature: digest(indexes.flatMap(({ shards }) => shards.map((s) => JSON.stringify([s.path, s.hashes]))).join()),
     async read(index) {
       const { file, shard, step } = places[index];
-      if (step >= shard.samples) return { kind: 'shard', file: file.name, shard, bytes: await file.read() };
+      if (step >= shard.samples)
+        return { kind: 'shard', file: file.name, shard, bytes: await readWhole(file, 'decompressed') };
       if (verify) await verified(file, (bytes) => verifyHashes(file.name, shard.hashes, bytes, true));
       const offsets = offsetsOf(index);
       // Chunks are asked for in the order of need, whichever shard's offsets arrive first.
@@ -133,6 +136,6 @@ export function mds<T = Sample>(files: Files, options: MdsOptions = {}): Dataset
     parse: (raw: WholeShard) => parseShard(raw, options.verify),
     decodes: 'records',
     decode: (record: Uint8Array, origin) => decodeSample(record, origin.meta, origin),
-    types: typesOf,
+    types: ({ types }: Schema) => types,
   });
 }

@@ -3,7 +3,7 @@
 import { viewOf } from '../../base/compression/cursor.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
-import type { DType, NDArray } from '../../base/ndarray.ts';
+import type { NDArray } from '../../base/ndarray.ts';
 import { type Sample, setField } from '../../base/values.ts';
 import type { Block } from '../../engine/plan/block.ts';
 import type { Origin } from '../../engine/plan/source.ts';
@@ -11,7 +11,8 @@ import type { ByteFile } from '../../io/types.ts';
 import { fieldError } from '../common/field-error.ts';
 import { readExactly } from '../common/fixed-rows.ts';
 import { exactInteger, numbersOf } from '../common/numbers.ts';
-import { arrayOf, fieldsOf, type ItemField } from '../numpy/items.ts';
+import { fieldsOf, type ItemField } from '../numpy/items.ts';
+import { restoreBigints } from '../shards/stored-types.ts';
 import { type Encoding, encodingOf } from './encodings.ts';
 import type { MdsShard, Schema } from './index-file.ts';
 
@@ -52,10 +53,14 @@ export async function readSamples(file: ByteFile, schema: Schema, offsets: Uint3
     if (encoding === 'int')
       setField(columns, field, Array.from((columns[field] as NDArray<'int64'>).data, exactInteger));
   }
-  return { kind: 'columns', count, columns };
+  return { kind: 'columns', count, columns, meta: schema };
 }
 
-export function decodeSample(record: Uint8Array, { sizes, chosen }: Schema, origin: Origin): Sample {
+export function decodeSample(
+  record: Uint8Array,
+  { sizes, chosen, nulls, names, bigs }: Schema,
+  origin: Origin,
+): Sample {
   const view = viewOf(record);
   let at = 0;
   const lengths = sizes.map((size) => {
@@ -74,24 +79,16 @@ export function decodeSample(record: Uint8Array, { sizes, chosen }: Schema, orig
     );
   }
   const sample = {};
+  const bytesOf = (column: number) => record.subarray(starts[column], starts[column + 1]);
+  let absent: string[] | undefined;
   for (const { field, column, encoding } of chosen) {
     try {
       const { decode } = encodingOf(encoding) as Encoding;
-      setField(sample, field, decode(record.subarray(starts[column], starts[column + 1])));
+      absent ??= nulls < 0 ? [] : (JSON.parse(new TextDecoder().decode(bytesOf(nulls))) as string[]);
+      setField(sample, field, absent.includes(names[column]) ? null : decode(bytesOf(column)));
     } catch (cause) {
       throw fieldError(origin, field, `column "${field}"`, cause);
     }
   }
-  return sample;
-}
-
-/** The stored types of the number columns. An `int` has none: it is batched as narrowly as its values allow. */
-export function typesOf(schema: Schema | undefined): Record<string, DType> {
-  const types = {};
-  for (const { field, encoding } of schema?.chosen ?? []) {
-    const { item } = encodingOf(encoding) as Encoding;
-    if (encoding === 'str_float') setField(types, field, 'float64');
-    if (item && encoding !== 'int') setField(types, field, arrayOf(item, [0], new Uint8Array()).dtype);
-  }
-  return types;
+  return restoreBigints(sample, bigs);
 }

@@ -1,21 +1,22 @@
 // The columns of an MDS dataset as it is written: declared, or as narrow as the samples so far allow.
 import { optionError, show } from '../../base/check.ts';
-import { bytesOf } from '../../base/ndarray.ts';
+import { bytesOf, type DType, isFloat } from '../../base/ndarray.ts';
 import { isRecord } from '../../base/values.ts';
-import { asJson, type Cell, cellsOf, NULL } from '../shards/cells.ts';
-import { fieldError } from '../shards/writer.ts';
+import { asJson, type Cell, NULL, type Row } from '../shards/cells.ts';
+import { fieldError, lengthOf, utf8 } from '../shards/writer.ts';
+import { NULLS_COLUMN } from './encodings.ts';
 import { ENCODINGS, encodeCell, encodingOf, isEncoding, sizeOfEncoding, widerThan } from './writer-encodings.ts';
-
-export type Row = Map<string, Cell>;
-
-export const lengthOf = (parts: Uint8Array[]) => parts.reduce((sum, part) => sum + part.length, 0);
 
 export class Columns {
   readonly #declared: Map<string, string>;
   readonly #encodings = new Map<string, string>();
+  readonly #types: Map<string, DType>;
+  /** The columns that have held nothing but nulls, and so are JSON only for now. */
+  readonly #blank = new Set<string>();
   #names: string[] = [];
 
-  constructor(declared: Record<string, string> = {}) {
+  constructor(declared: Record<string, string> = {}, types: Record<string, DType> = {}) {
+    this.#types = new Map(Object.entries(types));
     if (!isRecord(declared)) throw optionError('columns', 'an object of encodings by field', declared);
     this.#declared = new Map(Object.entries(declared));
     for (const [name, encoding] of this.#declared) {
@@ -30,20 +31,45 @@ export class Columns {
     return { column_encodings: encodings, column_names: this.#names, column_sizes: encodings.map(sizeOfEncoding) };
   }
 
-  rowOf(sample: Record<string, unknown>, index: number): Row {
-    const row = cellsOf(sample, index);
+  isDeclaredNumber(name: string): boolean {
+    return /^(u?int\d|float)/.test(this.#declared.get(name) ?? '');
+  }
+
+  /** Makes JSON of the cells that are declared so. */
+  convert(row: Row): void {
     for (const [name, cell] of row) if (this.#declared.get(name) === 'json') row.set(name, asJson(cell));
-    return row;
+  }
+
+  /** Drops the columns that no row has any longer. */
+  forget(isGone: (name: string) => boolean): void {
+    for (const name of this.#names) if (isGone(name) && !this.#declared.has(name)) this.#encodings.delete(name);
+    this.#names = this.#names.filter((name) => this.#encodings.has(name));
+  }
+
+  /** The columns in which an empty value must stand in for the row's null. */
+  #nullsOf(row: Row): string[] {
+    return this.#names.filter((name) => (row.get(name) ?? NULL) === NULL && this.#encodings.get(name) !== 'json');
+  }
+
+  #encodeCell(row: Row, name: string, encoding: string): Uint8Array[] | undefined {
+    // A declared column that the sample lacks is more likely misspelt than null.
+    return row.has(name) || encoding === 'json' || !this.#declared.has(name)
+      ? encodeCell(row.get(name) ?? NULL, encoding)
+      : undefined;
   }
 
   /** The bytes of a sample, or undefined when the columns must widen first. */
   encode(row: Row): Uint8Array[] | undefined {
-    for (const name of row.keys()) if (!this.#encodings.has(name)) return undefined;
+    for (const [name, cell] of row) {
+      if (!this.#encodings.has(name) || (cell !== NULL && this.#blank.has(name))) return undefined;
+    }
+    const nulls = this.#nullsOf(row);
+    if (nulls.length > 0 && !this.#encodings.has(NULLS_COLUMN)) return undefined;
     const lengths: number[] = [];
     const parts: Uint8Array[] = [];
     for (const name of this.#names) {
       const encoding = this.#encodings.get(name) as string;
-      const cell = encodeCell(row.get(name) ?? NULL, encoding);
+      const cell = name === NULLS_COLUMN ? [utf8(JSON.stringify(nulls))] : this.#encodeCell(row, name, encoding);
       if (!cell) return undefined;
       if (sizeOfEncoding(encoding) === null) lengths.push(lengthOf(cell));
       parts.push(...cell);
@@ -54,15 +80,28 @@ export class Columns {
   /** Makes the columns hold all of `rows`, the last of which is the new sample, number `index`. */
   widen(rows: Row[], index: number): void {
     const row = rows.at(-1) as Row;
-    for (const name of new Set([...this.#names, ...row.keys()])) {
-      const cell = row.get(name) ?? NULL;
+    for (const name of new Set([...this.#names, ...rows.flatMap((other) => [...other.keys()])])) {
+      const holdsAll = (encoding: string) => rows.every((other) => this.#encodeCell(other, name, encoding));
       const current = this.#encodings.get(name);
-      if (current && encodeCell(cell, current)) continue;
-      const candidates = this.#declared.has(name) ? [] : current ? widerThan(current) : [encodingOf(cell), 'json'];
-      const wider = candidates.find((to) => to && rows.every((other) => encodeCell(other.get(name) ?? NULL, to)));
+      const cell = row.get(name) ?? NULL;
+      const isFirst = cell !== NULL && this.#blank.delete(name);
+      if (current && !isFirst && this.#encodeCell(row, name, current)) continue;
+      if (!current && rows.every((other) => (other.get(name) ?? NULL) === NULL)) this.#blank.add(name);
+      const wider = this.#declared.has(name) ? undefined : this.#candidates(name, cell).find(holdsAll);
       if (!wider) throw fieldError(name, index, this.#conflict(name, cell));
       this.#set(name, wider);
     }
+    if (rows.some((other) => this.#nullsOf(other).length > 0)) this.#set(NULLS_COLUMN, 'json');
+  }
+
+  /** Narrowest first. */
+  #candidates(name: string, cell: Cell): string[] {
+    const current = this.#encodings.get(name);
+    const type = this.#types.get(name);
+    const own =
+      cell.kind === 'scalar' && typeof cell.value === 'number' && type && isFloat(type) ? type : encodingOf(cell);
+    const start = current && current !== 'json' ? current : own;
+    return start ? [start, ...widerThan(start)] : [];
   }
 
   #set(name: string, encoding: string): void {

@@ -10,7 +10,7 @@ import {
   sizeOf,
 } from '../../base/ndarray.ts';
 import { mediaTypeOf } from '../detect/media.ts';
-import { type ArrayCell, type Cell, jsonOf } from '../shards/cells.ts';
+import { type ArrayCell, asJson, type Cell, EMPTY_LIST, jsonOf, NULL } from '../shards/cells.ts';
 import { utf8 } from '../shards/writer.ts';
 
 const NUMBERS: string[] = /* @__PURE__ */ DTYPES.filter((dtype) => dtype !== 'bool');
@@ -49,7 +49,7 @@ export function encodingOf(cell: Cell): string | undefined {
 
 /** Encodings to try, narrowest first, when a column that has been `encoding` meets a cell that it cannot hold. */
 export function widerThan(encoding: string): string[] {
-  if (encoding.startsWith('ndarray')) return [encoding.split(':', 2).join(':'), 'ndarray'];
+  if (encoding.startsWith('ndarray')) return [encoding.split(':', 2).join(':'), 'ndarray', 'json'];
   if (FILES.includes(encoding)) return ['bytes'];
   return ['int64', 'uint64', 'float64', 'json'];
 }
@@ -65,9 +65,11 @@ export function sizeOfEncoding(encoding: string): number | null {
 /** The bytes of a cell, in pieces. Undefined when the encoding cannot hold it. */
 export function encodeCell(cell: Cell, encoding: string): Uint8Array[] | undefined {
   if (encoding === 'json') {
-    const text = jsonOf(cell);
+    const text = jsonOf(cell.kind === 'array' ? asJson(cell) : cell);
     return text === undefined ? undefined : [utf8(text)];
   }
+  if (cell === NULL) return emptyValue(encoding);
+  if (cell === EMPTY_LIST) return LISTS.includes(encoding) ? emptyValue(encoding) : undefined;
   if (cell.kind === 'array') return encodeArray(cell, encoding);
   if (cell.kind === 'bytes') return encoding === 'bytes' || encoding === encodingOf(cell) ? [cell.bytes] : undefined;
   if (cell.kind === 'files' && encoding === encodingOf(cell)) {
@@ -82,6 +84,15 @@ export function encodeCell(cell: Cell, encoding: string): Uint8Array[] | undefin
   if (encoding === 'str_int') return isWhole(value) ? [utf8(String(BigInt(value)))] : undefined;
   if (encoding === 'int') return encodeNumber(value, 'int64');
   return NUMBERS.includes(encoding) ? encodeNumber(value, encoding as DType) : undefined;
+}
+
+/** What stands in for a null where JSON will not do. Python's reader cannot decode an empty picture. */
+function emptyValue(encoding: string): Uint8Array[] | undefined {
+  if (encoding === 'bytes') return [];
+  if (LISTS.includes(encoding)) return [new Uint8Array(8)];
+  const [kind, dtype = 'uint8'] = encoding.split(':');
+  const empty: ArrayCell = { kind: 'array', dtype: dtype as DType, shape: [0], bytes: new Uint8Array(0) };
+  return kind === 'ndarray' ? encodeArray(empty, encoding) : undefined;
 }
 
 const isWhole = (value: number | bigint) => typeof value === 'bigint' || Number.isSafeInteger(value);

@@ -1,17 +1,28 @@
 // Writes MDS shards and their index.json, laid out as mosaicml-streaming lays them out.
-import { checkChoice, checkOptions, optionError } from '../../base/check.ts';
+import { checkChoice, optionError } from '../../base/check.ts';
 import { join } from '../../base/compression/cursor.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { bytesOf } from '../../base/ndarray.ts';
+import { Flattener, type Row } from '../shards/cells.ts';
 import { compress } from '../shards/compress.ts';
 import { pythonJson } from '../shards/json.ts';
+import { TypeTally } from '../shards/tally.ts';
 import type { Bytes, Target } from '../shards/target.ts';
-import { createWriter, type ShardWriter, shardBytesOf, utf8, type WriterOptions } from '../shards/writer.ts';
-import { Columns, lengthOf, type Row } from './writer-columns.ts';
+import {
+  checkWriterOptions,
+  createWriter,
+  lengthOf,
+  type ShardWriter,
+  shardBytesOf,
+  utf8,
+  type WriterOptions,
+} from '../shards/writer.ts';
+import { Columns } from './writer-columns.ts';
 
 const HASHES = ['sha1', 'sha256', 'sha384', 'sha512'] as const;
 type Hash = (typeof HASHES)[number];
 
+/** The options of `mdsWriter`. */
 export interface MdsWriterOptions extends WriterOptions {
   /** MDS encodings by field, such as `'uint8'` or `'ndarray:float32'`. Other fields get theirs from their values. */
   columns?: Record<string, string>;
@@ -46,20 +57,24 @@ function shardOf(samples: Uint8Array[][], settings: Bytes): Bytes {
 
 /** A writer of `shard.00000.mds` and so on, and last of all `index.json`, which `mds()` reads. */
 export function mdsWriter(target: Target, options: MdsWriterOptions = {}): ShardWriter {
-  checkOptions('mdsWriter', options, ['shardBytes', 'metadata', 'columns', 'compression', 'hashes']);
+  checkWriterOptions('mdsWriter', options, ['columns', 'compression', 'hashes']);
   const { compression, hashes: wanted = [] } = options;
   if (compression !== undefined) checkChoice('compression', compression, ['gz', 'zstd']);
   if (!Array.isArray(wanted)) throw optionError('hashes', 'a list', wanted);
   const hashes = [...new Set(wanted.map((hash) => checkChoice('Each of hashes', hash, HASHES)))].sort();
   const limit = shardBytesOf(options);
-  const columns = new Columns(options.columns);
+  const columns = new Columns(options.columns, options.types);
   const common = { compression: compression ?? null, format: 'mds', hashes, size_limit: limit, version: 2 };
 
-  return createWriter(target, options, (later) => {
+  return createWriter(target, (later) => {
     const shards: object[] = [];
     let rows: Row[] = [];
     let samples: Uint8Array[][] = [];
     let size = 0;
+    const flattener = new Flattener();
+    const tally = new TypeTally(options.types);
+    /** The encodings that each column has had. */
+    const used = new Map<string, Set<string>>();
 
     /** The count, the last offset and the settings; then an offset and the bytes of each sample. */
     const measure = () =>
@@ -72,6 +87,9 @@ export function mdsWriter(target: Target, options: MdsWriterOptions = {}): Shard
       const entry = { ...columns.description, ...common };
       const raw = shardOf(samples, sortedJson(entry));
       const count = samples.length;
+      entry.column_names.forEach((name, i) => {
+        used.set(name, (used.get(name) ?? new Set<string>()).add(entry.column_encodings[i]));
+      });
       [rows, samples] = [[], []];
       size = measure();
       later(async (save) => {
@@ -85,9 +103,12 @@ export function mdsWriter(target: Target, options: MdsWriterOptions = {}): Shard
 
     return {
       add(sample, index) {
-        const row = columns.rowOf(sample, index);
+        const [row, changed] = flattener.flatten(sample, index, rows);
+        tally.add(sample);
+        columns.convert(row);
+        if (changed) columns.forget((name) => flattener.isTakenApart(name));
         let parts = columns.encode(row);
-        if (!parts || index === 0) {
+        if (!parts || changed || index === 0) {
           columns.widen([...rows, row], index);
           samples = rows.map((earlier) => columns.encode(earlier) as Uint8Array[]);
           size = measure();
@@ -102,7 +123,12 @@ export function mdsWriter(target: Target, options: MdsWriterOptions = {}): Shard
       },
       finish() {
         flush();
-        later((save) => save('index.json', sortedJson({ metadata: options.metadata, shards, version: 2 })));
+        const types = tally.typesOf(used.keys(), (name) => {
+          const [encoding, other] = used.get(name) as Set<string>;
+          const isTold = !other && encoding !== 'json' && !tally.isNullable(name) && !tally.isGiven(name);
+          return isTold || columns.isDeclaredNumber(name) ? undefined : name;
+        });
+        later((save) => save('index.json', sortedJson({ metadata: options.metadata, shards, types, version: 2 })));
       },
     };
   });

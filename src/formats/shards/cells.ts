@@ -2,6 +2,7 @@
 import { show } from '../../base/check.ts';
 import { bytesOf, type DType, dtypeOf, isNDArray, isTypedArray, sizeOf, viewAs } from '../../base/ndarray.ts';
 import { isRecord } from '../../base/values.ts';
+import { parseJson } from '../json/value.ts';
 import { asUtf8 } from '../text/encoding.ts';
 import { pythonJson } from './json.ts';
 import type { Bytes } from './target.ts';
@@ -22,18 +23,42 @@ export type Cell =
   | ArrayCell;
 
 export const NULL: Cell = { kind: 'json', text: 'null' };
+export const EMPTY_LIST: Cell = { kind: 'json', text: '[]' };
 
-/** Records that hold arrays or bytes are taken apart, into fields with dotted names. */
-export function cellsOf(sample: Record<string, unknown>, index: number): Map<string, Cell> {
-  const cells = new Map<string, Cell>();
-  function add(name: string, value: unknown, depth: number): void {
-    if (isRecord(value) && !isNDArray(value) && holdsBinary(value, depth)) {
-      for (const [key, inner] of Object.entries(value)) add(`${name}.${key}`, inner, depth + 1);
-    } else if (cells.has(name)) throw fieldError(name, index, 'is also the name of a nested field. Rename one.');
-    else cells.set(name, cellOf(name, value, index));
+export type Row = Map<string, Cell>;
+
+/** Takes records that hold arrays or bytes apart, into fields with dotted names; from then on, in every sample. */
+export class Flattener {
+  readonly #records = new Set<string>();
+
+  /** `held` are the rows that are not yet written. Tells whether they had to change. */
+  flatten(sample: Record<string, unknown>, index: number, held: readonly Row[]): [row: Row, changed: boolean] {
+    const known = this.#records.size;
+    const row: Row = new Map();
+    for (const [name, value] of Object.entries(sample)) this.#add(row, name, value, index, 0);
+    const changed = this.#records.size > known;
+    for (const earlier of changed ? held : []) {
+      for (const [name, cell] of [...earlier]) {
+        if (cell.kind !== 'json' || !this.#records.has(name)) continue;
+        earlier.delete(name);
+        this.#add(earlier, name, parseJson(cell.text), index, 0);
+      }
+    }
+    return [row, changed];
   }
-  for (const [name, value] of Object.entries(sample)) add(name, value, 0);
-  return cells;
+
+  isTakenApart(name: string): boolean {
+    return this.#records.has(name);
+  }
+
+  #add(row: Row, name: string, value: unknown, index: number, depth: number): void {
+    const isTakenApart = this.#records.has(name);
+    if (isRecord(value) && !isNDArray(value) && (isTakenApart || holdsBinary(value, depth))) {
+      this.#records.add(name);
+      for (const [key, inner] of Object.entries(value)) this.#add(row, `${name}.${key}`, inner, index, depth + 1);
+    } else if (row.has(name)) throw fieldError(name, index, 'is also the name of a nested field. Rename one.');
+    else if (!isTakenApart || (value !== null && value !== undefined)) row.set(name, cellOf(name, value, index));
+  }
 }
 
 function holdsBinary(value: unknown, depth: number): boolean {
@@ -57,7 +82,8 @@ function cellOf(name: string, value: unknown, index: number): Cell {
     }
     return { kind: 'array', dtype, shape: [...shape], bytes: new Uint8Array(bytesOf(data)) };
   }
-  if (Array.isArray(value) && value.length > 0 && value.every((item) => item instanceof Uint8Array)) {
+  if (Array.isArray(value) && value.length === 0) return EMPTY_LIST;
+  if (Array.isArray(value) && value.every((item) => item instanceof Uint8Array)) {
     return { kind: 'files', items: value.map((item) => new Uint8Array(item)) };
   }
   const text = pythonJson(value);

@@ -1,8 +1,10 @@
 // Shards whose records lie back to back: streamed from the front, or read by range where a manifest says where.
 
+import { readWhole } from '../../base/bytes.ts';
 import { type Codec, decompress } from '../../base/compression/codec.ts';
 import type { Pieces } from '../../base/compression/cursor.ts';
 import { formatError, ShardfeedError } from '../../base/errors.ts';
+import { type FieldTypes, joinTypes } from '../../base/field-types.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { digest } from '../../base/random/hash.ts';
 import type { Block, RecordBlock } from '../../engine/plan/block.ts';
@@ -35,7 +37,9 @@ export interface Framing {
   format: ShardFormat;
   codecs: readonly Codec[];
   /** Runs of records, none of them empty, each with the offset at which the next can be read. */
-  runs(pieces: Pieces, file: string, stretch: Stretch): AsyncIterable<{ data: RecordBlock; next: number }>;
+  runs(pieces: Pieces, file: string, stretch: Stretch): AsyncIterable<{ data: Block & RecordBlock; next: number }>;
+  /** The `meta` of all blocks, from the types in the manifests. */
+  metaOf?(types: FieldTypes): unknown;
 }
 
 /** A chunk as it lies in its file. Without `start`, it is the whole file. */
@@ -46,20 +50,23 @@ interface Framed {
   count: number;
   start?: number;
   sha256?: string;
+  meta?: unknown;
 }
 
 async function parse({ codecs, runs }: Framing, raw: Framed | Block): Promise<Block> {
   if (raw.kind !== 'framed') return raw;
-  const { file, count, start, sha256 } = raw;
+  const { file, count, start, sha256, meta } = raw;
   if (sha256) await checkHash(file, { algorithm: 'sha256', hex: sha256 }, raw.bytes);
   const bytes = start === undefined ? await decompress(raw.bytes, file, codecs) : raw.bytes;
   const stretch = { start: start ?? 0, partial: start !== undefined, runBytes: Infinity };
-  for await (const { data } of runs([bytes], file, stretch)) if (data.offsets.length === count + 1) return data;
+  for await (const { data } of runs([bytes], file, stretch)) {
+    if (data.offsets.length === count + 1) return meta ? { ...data, meta } : data;
+  }
   const problem = `the manifest says that ${count} samples lie here, but they do not. Run "shardfeed index" again.`;
   throw formatError(file, problem, start ?? 0);
 }
 
-async function indexed(ctx: SourceContext, format: ShardFormat, files: FileRef[], verify?: boolean) {
+async function indexed(ctx: SourceContext, { format, metaOf }: Framing, files: FileRef[], verify?: boolean) {
   const find = shardFinder(files);
   const refs = files.filter(isJsonFile);
   const manifests = await Promise.all(refs.map((ref) => readManifest(ctx.open(ref), format)));
@@ -82,17 +89,18 @@ async function indexed(ctx: SourceContext, format: ShardFormat, files: FileRef[]
     }
   });
   const verified = verifier();
+  const meta = metaOf?.(joinTypes(manifests.map(({ types = {} }) => types)));
   return {
     chunks,
     metadata: manifests[0].metadata,
     signature: digest(manifests.flatMap(({ shards }) => shards.map(({ path, sha256 }) => sha256 ?? path)).join()),
     async read(index) {
       const { file, shard, start } = places[index];
-      const chunk = { kind: 'framed', file: file.name, count: chunks[index].count, start } as const;
+      const chunk = { kind: 'framed', file: file.name, count: chunks[index].count, start, meta } as const;
       if (start === undefined) {
         // An insecure page has no hash functions, which stops it only if it asks for the check.
         const checks = verify ?? globalThis.crypto?.subtle !== undefined;
-        const bytes = await file.read();
+        const bytes = await readWhole(file, 'decompressed');
         // A server may have decompressed the file on the way, and the hash is that of the stored file.
         if (bytes.length === shard.rawBytes && bytes.length !== shard.bytes) return { ...chunk, bytes };
         checkSize(file.name, shard.bytes, bytes.length);
@@ -117,7 +125,7 @@ export function framedSource(
     if (stray) {
       throw new ShardfeedError('option', `${format} takes manifests or shards, not both: ${identityOf(stray)}.`);
     }
-    return { name: format, open: (ctx) => indexed(ctx, format, files, verify), parse: (raw) => parse(framing, raw) };
+    return { name: format, open: (ctx) => indexed(ctx, framing, files, verify), parse: (raw) => parse(framing, raw) };
   }
   if (verify) {
     throw new ShardfeedError('option', `${format}: verify needs a manifest. Write one with "shardfeed index".`);

@@ -1,7 +1,8 @@
 // What manifests share: their JSON, the shards that they name, and the hashes of those.
+import { readWhole } from '../../base/bytes.ts';
 import { checkChoice } from '../../base/check.ts';
+import { Semaphore } from '../../base/concurrency.ts';
 import { formatError, messageOf, ShardfeedError } from '../../base/errors.ts';
-import { checkLimit, LIMITS } from '../../base/limits.ts';
 import { isRecord } from '../../base/values.ts';
 import { asRemote, identityOf, nameOfBlob, sibling } from '../../io/files.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
@@ -26,8 +27,7 @@ export function isJsonFile(file: FileRef): boolean {
 
 /** The object in a JSON file, which should be `what`. */
 export async function readJson(file: ByteFile, what: string): Promise<Record<string, unknown>> {
-  const bytes = await file.read(0, LIMITS.header + 1);
-  checkLimit('header', bytes.length, file.name, 0);
+  const bytes = await readWhole(file, 'header');
   try {
     const value = JSON.parse(new TextDecoder().decode(bytes));
     if (isRecord(value)) return value;
@@ -55,13 +55,13 @@ export function shardFinder(files: readonly FileRef[]): (manifest: FileRef, path
 /** Runs each file's check once, and one at a time, as a check holds its whole file. */
 export function verifier(): (file: ByteFile, check: (bytes: Uint8Array) => Promise<void>) => Promise<void> {
   const checks = new Map<ByteFile, Promise<void>>();
-  let last: Promise<unknown> = Promise.resolve();
+  const turns = new Semaphore(1);
   return (file, check) => {
     const known = checks.get(file);
     if (known) return known;
-    const done = last.then(async () => check(await file.read()));
+    const done = turns.run(async () => check(await readWhole(file, 'decompressed')));
     checks.set(file, done);
-    last = done.catch(() => checks.delete(file));
+    done.catch(() => checks.delete(file));
     return done;
   };
 }

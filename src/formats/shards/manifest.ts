@@ -1,8 +1,10 @@
 // The manifest that makes tar and TFRecord shards indexed. Users store it: a change of meaning needs a new version.
 import { formatError } from '../../base/errors.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
 import { isRecord, type Json } from '../../base/values.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { isCount, readJson } from './listing.ts';
+import { checkStoredTypes } from './stored-types.ts';
 
 export const MANIFEST_VERSION = 1;
 export const MANIFEST_NAME = 'manifest.json';
@@ -29,6 +31,8 @@ export interface Manifest {
   format: ShardFormat;
   /** Shown by `describe()`. */
   metadata?: Record<string, Json>;
+  /** Of the fields whose members do not tell them. */
+  types?: FieldTypes;
   shards: ManifestShard[];
 }
 
@@ -67,5 +71,5 @@ export async function readManifest(file: ByteFile, format: ShardFormat): Promise
     const problem = problemOf(shard);
     if (problem) throw fail(`shard ${i} ${problem}. Run "shardfeed index" again.`);
   });
-  return manifest;
+  return { ...manifest, types: checkStoredTypes(manifest.types, file.name) };
 }

@@ -1,23 +1,29 @@
 // What both shard formats share: calls in order, files to the destination, and all or nothing at the end.
-import { checkInteger, optionError, show } from '../../base/check.ts';
+import { checkChoice, checkInteger, checkOptions, optionError, show } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
+import { DTYPES, type DType } from '../../base/ndarray.ts';
 import { isRecord, type Json } from '../../base/values.ts';
 import { type Bytes, destinationOf, type Target } from './target.ts';
 
+/** The options that both writers have. */
 export interface WriterOptions {
   /** The size before compression that a shard stays under. Default 64 MiB, and 8 MiB with `compression`. */
   shardBytes?: number;
   /** Stored in the index, and given back by `describe()`: class names, a licence. */
   metadata?: Record<string, Json>;
+  /** The element types in which fields of plain numbers are to be batched, by dotted name. By default the values decide. */
+  types?: Record<string, DType>;
 }
 
+/** What a writer wrote. */
 export interface Written {
   samples: number;
   /** In the order in which they were written. */
   files: { name: string; bytes: number }[];
 }
 
+/** Takes samples one by one, and makes shards of them. */
 export interface ShardWriter {
   /** Copies the sample before it returns. Await it, so that memory stays at one shard. */
   write(sample: object): Promise<void>;
@@ -44,14 +50,23 @@ export function shardBytesOf({ shardBytes, compression }: WriterOptions & { comp
   return checkInteger('shardBytes', shardBytes ?? (compression ? 8 : 64) * MiB, 1, LIMITS.decompressed);
 }
 
+export function checkWriterOptions(writer: string, options: WriterOptions, own: readonly string[]): void {
+  checkOptions(writer, options, ['shardBytes', 'metadata', 'types', ...own]);
+  const { metadata = {}, types = {} } = options;
+  if (!isRecord(metadata)) throw optionError('metadata', 'an object', metadata);
+  if (!isRecord(types)) throw optionError('types', 'a record from fields to types', types);
+  for (const [name, type] of Object.entries(types)) checkChoice(`types.${name}`, type, DTYPES);
+}
+
 export function fieldError(field: string, index: number, problem: string): ShardfeedError {
   return new ShardfeedError('sample', `Field "${field}" of sample ${index} ${problem}`, { field, record: index });
 }
 
+export const lengthOf = (parts: Uint8Array[]): number => parts.reduce((sum, part) => sum + part.length, 0);
+
 export const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
 
-export function createWriter(target: Target, { metadata }: WriterOptions, packer: Packer): ShardWriter {
-  if (metadata !== undefined && !isRecord(metadata)) throw optionError('metadata', 'an object', metadata);
+export function createWriter(target: Target, packer: Packer): ShardWriter {
   const destination = destinationOf(target);
   const written: Written = { samples: 0, files: [] };
   let queue = Promise.resolve();

@@ -1,6 +1,7 @@
 // A list of files in the user's own format: each line, or each whole file, passes through the user's function.
+import { readWhole } from '../../base/bytes.ts';
 import { checkFunction } from '../../base/check.ts';
-import { decompressed, gather } from '../../base/compression/codec.ts';
+import { decompressed } from '../../base/compression/codec.ts';
 import { CODECS } from '../../base/compression/codecs.ts';
 import { messageOf, ShardfeedError } from '../../base/errors.ts';
 import type { SampleBlock } from '../../engine/plan/block.ts';
@@ -9,8 +10,11 @@ import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from './file.ts';
-import { eachTextLine, type Place, type TextPiece } from './pieces.ts';
-import { cutShards, withRejected } from './source.ts';
+import { type BlankRowOptions, checkBlankRows, Omissions } from './omissions.ts';
+import { PieceText } from './piece-text.ts';
+import type { TextPiece } from './pieces.ts';
+import { lineSpans } from './records.ts';
+import { cutShards } from './source.ts';
 
 /**
  * Makes a sample of each line that is not blank. `parse` runs in the pool, and gives `undefined` to leave a line
@@ -19,31 +23,38 @@ import { cutShards, withRejected } from './source.ts';
 export function parseLines<T>(
   files: Files,
   parse: (line: string, place: { file: string; line: number }) => T | undefined | Promise<T | undefined>,
-  options: TextFileOptions = {},
+  options: TextFileOptions & BlankRowOptions = {},
 ): Dataset<T> {
   checkFunction('parseLines: parse', parse);
-  checkTextOptions('parseLines', options, []);
+  checkTextOptions('parseLines', options, ['blankRows']);
+  checkBlankRows('parseLines', options);
   const list = expandFiles(files);
   return fromSource({
     name: 'parseLines',
     identity: textIdentity(list, options),
     open: (ctx) => cutShards(ctx, list, options),
     async parse(piece: TextPiece) {
-      const lines: [string, Place][] = [];
-      eachTextLine(piece, (line, place) => line.trim() && lines.push([line, place]));
+      const text = new PieceText(piece);
+      const omissions = new Omissions(piece);
       const samples: T[] = [];
-      const errors: ShardfeedError[] = [];
-      for (const [text, { file, line, offset }] of lines) {
-        try {
-          const result = parse(text, { file, line });
-          const sample = result instanceof Promise ? await result : result;
-          if (sample !== undefined) samples.push(sample);
-        } catch (cause) {
-          const message = `parseLines failed on line ${line} of ${file}: ${messageOf(cause)}`;
-          errors.push(new ShardfeedError('sample', message, { file, offset, cause }));
+      for (const span of lineSpans(piece.bytes)) {
+        const content = span ? text.slice(...span) : '';
+        const stray = span && text.errorIn(...span);
+        if (stray) omissions.reject(stray);
+        else if (!span || !content.trim()) omissions.blank();
+        else {
+          const { file, line, offset } = text.place(span[0]);
+          try {
+            const result = parse(content, { file, line });
+            const sample = result instanceof Promise ? await result : result;
+            if (sample !== undefined) omissions.count = samples.push(sample);
+          } catch (cause) {
+            const message = `parseLines failed on line ${line} of ${file}: ${messageOf(cause)}`;
+            omissions.reject(new ShardfeedError('sample', message, { file, offset, cause }));
+          }
         }
       }
-      return withRejected({ kind: 'samples', samples }, errors);
+      return omissions.finish({ kind: 'samples', samples }, options.blankRows);
     },
   });
 }
@@ -63,20 +74,22 @@ export function parseFiles<T>(
       async *scan(shard, from) {
         if (from !== undefined) return;
         const file = await decompressed(ctx.open(list[shard]), CODECS);
-        yield { data: { file: file.name, bytes: await gather(file.stream(), file.name) }, next: 'end' };
+        yield { data: { file: file.name, bytes: await readWhole(file, 'decompressed') }, next: 'end' };
       },
     }),
     async parse({ file, bytes }: { file: string; bytes: Uint8Array }) {
       const block: SampleBlock = { kind: 'samples', samples: [] };
       try {
-        for await (const sample of await parse(bytes, { file })) block.samples.push(sample);
+        for await (const sample of await parse(new Uint8Array(bytes), { file })) block.samples.push(sample);
         return block;
       } catch (cause) {
         const error = new ShardfeedError('sample', `parseFiles failed on ${file}: ${messageOf(cause)}`, {
           file,
           cause,
         });
-        return withRejected({ kind: 'samples', samples: [] }, [error]);
+        const omissions = new Omissions({ file, last: true });
+        omissions.reject(error);
+        return omissions.finish({ kind: 'samples', samples: [] });
       }
     },
   });

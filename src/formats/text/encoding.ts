@@ -4,9 +4,6 @@ import type { Expand } from '../../base/compression/codec.ts';
 import { startsWith } from '../../base/compression/cursor.ts';
 import { formatError } from '../../base/errors.ts';
 
-/** As many first bytes as `sniffEncoding` looks at. */
-export const SNIFF_BYTES = 1024;
-
 const DECLARE = "Save the file as UTF-8, or name its encoding, as in { encoding: 'windows-1251' } or 'shift_jis'.";
 
 const NOT_TEXT: [number[], string][] = [
@@ -88,11 +85,28 @@ function characterAt(bytes: Uint8Array, at: number): number {
 /** Unassigned in Windows-1252, or signs that Western text hardly has and with which Japanese letters begin. */
 const UNLIKELY = [0x81, 0x82, 0x83, 0x88, 0x8d, 0x8f, 0x90, 0x9d];
 
+interface BadByte {
+  at: number;
+  problem: string;
+}
+
+/** The first byte that is no part of a UTF-8 character. */
+export function strayByte(bytes: Uint8Array): BadByte | undefined {
+  for (let at = 0, length = 0; at < bytes.length; at += length) {
+    length = bytes[at] < 0x80 ? 1 : characterAt(bytes, at);
+    if (length > 0) continue;
+    const cure = 'Correct that character, or name the right `encoding`.';
+    return { at, problem: `the byte 0x${bytes[at].toString(16)} is not UTF-8, as the rest is. ${cure}` };
+  }
+  return undefined;
+}
+
 /**
- * For bytes that are not UTF-8: their text if they look like Windows-1252, and otherwise what is wrong and where.
- * Western text has its accents one or two at a time among ASCII letters; other scripts come in runs.
+ * For bytes that are not UTF-8: their text if they look like Windows-1252, undefined if they are UTF-8 with stray
+ * bytes, and otherwise what is wrong and where. Western text has its accents one or two at a time among ASCII letters;
+ * other scripts come in runs.
  */
-export function asWestern(bytes: Uint8Array, guess: boolean): string | { at: number; problem: string } {
+export function asWestern(bytes: Uint8Array, guess: boolean): string | BadByte | undefined {
   let [first, invalid, valid, high, odd, run] = [-1, 0, 0, 0, 0, 0];
   for (let at = 0, skip = 0; at < bytes.length; at++) {
     run = bytes[at] < 0x80 ? 0 : run + 1;
@@ -104,15 +118,10 @@ export function asWestern(bytes: Uint8Array, guess: boolean): string | { at: num
     if (skip > at) valid++;
     else if (invalid++ === 0) first = at;
   }
-  const byte = `the byte 0x${bytes[first].toString(16)}`;
-  if (!guess || valid >= invalid) {
-    return {
-      at: first,
-      problem: `${byte} is not UTF-8, as the rest is. Correct that character, or name the right \`encoding\`.`,
-    };
-  }
-  if (odd > high / 4) return { at: first, problem: `${byte} is in neither UTF-8 nor Windows-1252. ${DECLARE}` };
-  return fromWestern(bytes);
+  if (!guess || valid >= invalid) return undefined;
+  if (odd <= high / 4) return fromWestern(bytes);
+  const problem = `the byte 0x${bytes[first].toString(16)} is in neither UTF-8 nor Windows-1252. ${DECLARE}`;
+  return { at: first, problem };
 }
 
 export function fromWestern(bytes: Uint8Array): string {

@@ -8,8 +8,9 @@ import type { Json } from '../../base/values.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
 import { identityOf } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
-import { checkEncoding, SNIFF_BYTES, sniffEncoding, transcode } from './encoding.ts';
+import { checkEncoding, sniffEncoding, transcode } from './encoding.ts';
 import { type Replay, replayed } from './replay.ts';
+import { unpacked, withHead } from './unpack.ts';
 
 export interface TextFileOptions {
   /** Any name that `TextDecoder` knows. By default UTF-8, UTF-16 and Windows-1252 are recognised. */
@@ -32,6 +33,9 @@ export interface TextFile {
   warn(message: string): void;
 }
 
+/** Spark leaves a part empty where it has no rows for it. */
+const PART = /(^|[/\\])part-\d+[^/\\]*$/;
+
 /** Checks the shared options, and refuses any that is neither shared nor in `own`. */
 export function checkTextOptions(reader: string, options: TextFileOptions, own: readonly string[]): void {
   checkOptions(reader, options, [...own, 'encoding', 'transform']);
@@ -45,12 +49,13 @@ export function textIdentity(files: readonly FileRef[], options: object): Json {
 }
 
 export async function openText(ctx: SourceContext, ref: FileRef, options: TextFileOptions): Promise<TextFile> {
-  let bytes = await decompressed(ctx.open(ref), CODECS);
-  if (options.transform) bytes = expanded(bytes, userTransform(options.transform));
-  const { name } = bytes;
-  const raw = replayed(bytes);
-  const head = await headOf(raw);
-  if (head.length === 0) ctx.warn(`${name}: the file is empty.`);
+  const stored = ctx.open(ref);
+  const { name } = stored;
+  // A transform may be the user's own way into an archive.
+  const { bytes: raw, head } = options.transform
+    ? await withHead(expanded(await decompressed(stored, CODECS), userTransform(options.transform)))
+    : await unpacked(stored);
+  if (head.length === 0 && !PART.test(name)) ctx.warn(`${name}: the file is empty.`);
   const encoding = sniffEncoding(head, name, options.encoding && checkEncoding('encoding', options.encoding));
   const isUtf8 = encoding === undefined || encoding === 'utf-8';
   return {
@@ -65,16 +70,6 @@ export async function openText(ctx: SourceContext, ref: FileRef, options: TextFi
 /** The file for a look at its head, before it is scanned. */
 export function preview(file: TextFile): TextFile {
   return { ...file, bytes: { ...file.bytes, stream: file.bytes.peek } };
-}
-
-/** By streaming, since `read` would unpack the whole of a compressed file. */
-async function headOf(file: Replay): Promise<Uint8Array> {
-  const cursor = new Cursor(file.peek());
-  try {
-    return await cursor.read(SNIFF_BYTES);
-  } finally {
-    await cursor.close();
-  }
 }
 
 function userTransform(transform: NonNullable<TextFileOptions['transform']>): Expand {

@@ -110,12 +110,6 @@ export function placeIn(piece: TextPiece, at: number): Place {
   return { file: piece.file, offset: piece.offset + at, line: piece.line + countLines(piece.bytes, 0, at) };
 }
 
-export function textOf(piece: TextPiece): string {
-  const text = asUtf8(piece.bytes) ?? asWestern(piece.bytes, piece.guess);
-  if (typeof text === 'string') return text;
-  throw lineError(placeIn(piece, text.at), text.problem);
-}
-
 /** Calls `visit` for each line, without its line end. */
 export function eachLine(bytes: Uint8Array, visit: (start: number, end: number) => void): void {
   for (let start = 0, end = 0; start < bytes.length; start = end) {
@@ -129,13 +123,4 @@ export function splitLines(text: string): string[] {
   const lines = text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
   if (lines.at(-1) === '') lines.pop();
   return lines;
-}
-
-/** Calls `visit` for each line of a piece, decoded, with its place. */
-export function eachTextLine(piece: TextPiece, visit: (text: string, place: Place) => void): void {
-  const lines = splitLines(textOf(piece));
-  let index = 0;
-  eachLine(piece.bytes, (start) => {
-    visit(lines[index], { file: piece.file, offset: piece.offset + start, line: piece.line + index++ });
-  });
 }

@@ -1,7 +1,5 @@
 // What the text readers share as sources: one shard for each file, opened and examined once.
-import { packError, type ShardfeedError } from '../../base/errors.ts';
 import type { Json } from '../../base/values.ts';
-import type { Block } from '../../engine/plan/block.ts';
 import type { Piece, SourceContext, StreamReader } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
 import { openText, type TextFile, type TextFileOptions } from './file.ts';
@@ -46,9 +44,4 @@ export async function* withLayout<Raw, Layout>(
   layout: Layout,
 ): AsyncGenerator<Piece<Raw & { layout: Layout }>> {
   for await (const { data, next } of pieces) yield { data: { ...data, layout }, next };
-}
-
-/** A block that left out the records of `errors`. Each of them counts against the loader's `maxErrors`. */
-export function withRejected(block: Block, errors: readonly ShardfeedError[]): Block {
-  return errors.length > 0 ? { ...block, rejected: errors.map((error) => packError(error)) } : block;
 }

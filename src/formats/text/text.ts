@@ -1,12 +1,14 @@
 // Plain text: a sample for each line or for each file.
 import { checkChoice } from '../../base/check.ts';
-import type { ColumnBlock } from '../../engine/plan/block.ts';
+import type { Block } from '../../engine/plan/block.ts';
 import { expandFiles } from '../../io/files.ts';
 import type { Files } from '../../io/types.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { checkTextOptions, type TextFileOptions, textIdentity } from './file.ts';
-import { cutPieces, splitLines, type TextPiece, textOf } from './pieces.ts';
+import { Omissions } from './omissions.ts';
+import { PieceText } from './piece-text.ts';
+import { cutPieces, eachLine, splitLines, type TextPiece } from './pieces.ts';
 import { type Scan, textShards } from './source.ts';
 
 export interface TextOptions extends TextFileOptions {
@@ -46,16 +48,36 @@ export function text(files: Files, options: TextOptions = {}): Dataset<{ text: s
           yield { data, next: 'end' };
         };
       }),
-    parse(piece: TextPiece): ColumnBlock {
-      const all = textOf(piece);
-      const kept = (lines: string[]) => (skipBlank ? lines.filter((line) => line.trim()) : lines);
-      if (whole) {
-        const text = kept(all.split(/\r\n?|\n/)).join('\n');
-        return { kind: 'columns', count: 1, columns: { text: [text], file: [piece.file] } };
-      }
-      const lines = kept(splitLines(all));
-      while (piece.last && lines.at(-1)?.trim() === '') lines.pop();
-      return { kind: 'columns', count: lines.length, columns: { text: lines } };
-    },
+    parse: (piece: TextPiece) => (whole ? parseFile : parseText)(new PieceText(piece), skipBlank),
   });
+}
+
+function parseFile(text: PieceText, skipBlank: boolean): Block {
+  const { piece, whole = '' } = text;
+  const omissions = new Omissions(piece);
+  const stray = text.errorIn(0, piece.bytes.length);
+  if (stray) omissions.reject(stray);
+  const lines = whole.split(/\r\n?|\n/).filter((line) => !skipBlank || line.trim());
+  const columns = stray ? { text: [], file: [] } : { text: [lines.join('\n')], file: [piece.file] };
+  return omissions.finish({ kind: 'columns', count: columns.text.length, columns });
+}
+
+function parseText(text: PieceText, skipBlank: boolean): Block {
+  const { piece, whole } = text;
+  const omissions = new Omissions(piece);
+  const lines: string[] = [];
+  const add = (line: string) => {
+    if (!skipBlank || line.trim()) omissions.count = lines.push(line);
+  };
+  if (whole !== undefined) splitLines(whole).forEach(add);
+  else {
+    eachLine(piece.bytes, (start, end) => {
+      const stray = text.errorIn(start, end);
+      if (stray) omissions.reject(stray);
+      else add(text.slice(start, end));
+    });
+  }
+  const least = omissions.gaps.at(-1)?.at ?? 0;
+  while (piece.last && lines.length > least && lines[lines.length - 1].trim() === '') lines.pop();
+  return omissions.finish({ kind: 'columns', count: lines.length, columns: { text: lines } });
 }

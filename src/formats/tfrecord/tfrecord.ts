@@ -1,6 +1,6 @@
 // TFRecord files of tf.Example or tf.SequenceExample.
 import { checkChoice, checkOptions, optionError } from '../../base/check.ts';
-import type { DType } from '../../base/ndarray.ts';
+import type { FieldTypes } from '../../base/field-types.ts';
 import { isRecord, type Sample, setField } from '../../base/values.ts';
 import type { Origin } from '../../engine/plan/source.ts';
 import { expandFiles, identityOf } from '../../io/files.ts';
@@ -15,6 +15,7 @@ import { type Feature, type Features, parseExample } from './example.ts';
 import { batchType, checkFeature, type FeatureSpec, type FeatureType, valueOfFeature } from './features.ts';
 import { checkedPart, tfrecordFraming } from './frames.ts';
 
+/** The options of `tfrecord`. */
 export interface TfrecordOptions extends VerifyOptions {
   /** The features to read: their names, or a type or `FeatureSpec` for each. Default: all, as stored. */
   fields?: readonly string[] | Record<string, FeatureType | FeatureSpec>;
@@ -51,14 +52,15 @@ function sampleOf(features: Features, specs: [string, FeatureSpec][] | undefined
 }
 
 /** The declared types, and float32 for what is stored so: a batch of whole floats must not become integers. */
-function typesOf(payload: Uint8Array, specs: [string, FeatureSpec][] | undefined): Record<string, DType> {
+function typesOf(payload: Uint8Array, specs: [string, FeatureSpec][] | undefined): FieldTypes {
   let features: Features = new Map();
   try {
     features = parseExample(payload);
   } catch {
     // The record fails later, as a sample that can be skipped.
   }
-  const types = {};
+  // A feature that only some records have is a missing value in the others.
+  const types: FieldTypes = { '': 'record' };
   for (const [field, { from = field, dtype }] of specs ?? asStored(features)) {
     const stored = (features.get(from) as Feature | undefined)?.kind === 'float32' ? 'float32' : 'bytes';
     const type = dtype ?? stored;
@@ -86,7 +88,7 @@ export function tfrecord<T = Sample>(files: Files, options: TfrecordOptions = {}
       options,
     ),
     identity: { files: refs.map(identityOf), fields, raw },
-    types: (meta: Record<string, DType>) => meta,
+    types: (meta: FieldTypes) => meta,
     decode(record: Uint8Array, origin) {
       const data = checkedPart(record);
       if (!data) throw fieldError(origin, undefined, 'its payload', 'the checksum is wrong. Copy the file again');

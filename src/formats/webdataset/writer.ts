@@ -1,55 +1,48 @@
 // Writes WebDataset shards: tar files in which a member's extension says how to decode it.
-import { checkChoice, checkOptions, show } from '../../base/check.ts';
+import { checkChoice, show } from '../../base/check.ts';
 import { join } from '../../base/compression/cursor.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { memoryFile } from '../../io/memory.ts';
 import { END_BYTES, tarMember } from '../archives/tar-writer.ts';
-import { mediaTypeOf } from '../detect/media.ts';
-import { lengthOf } from '../mds/writer-columns.ts';
-import { npyFile } from '../numpy/npy-writer.ts';
-import { type Cell, cellsOf, jsonOf } from '../shards/cells.ts';
+import { Flattener, NULL, type Row } from '../shards/cells.ts';
 import { compress } from '../shards/compress.ts';
 import { indexShard } from '../shards/indexer.ts';
 import { MANIFEST_NAME, MANIFEST_VERSION, type Manifest } from '../shards/manifest.ts';
+import { TypeTally } from '../shards/tally.ts';
 import type { Bytes, Target } from '../shards/target.ts';
 import {
+  checkWriterOptions,
   createWriter,
   fieldError,
+  lengthOf,
   type ShardWriter,
   shardBytesOf,
   utf8,
   type WriterOptions,
 } from '../shards/writer.ts';
+import { type Form, formOf, membersOf } from './members.ts';
+import { NO_FIELDS } from './samples.ts';
 
+/** The options of `webdatasetWriter`. */
 export interface WebdatasetWriterOptions extends WriterOptions {
   /** Covers a whole shard, so that it can no longer be read by range. Default none. */
   compression?: 'gz';
 }
 
-const INTEGER = /(^|\.)(cls2?|index|inx|id)$/;
-const TEXT = /(^|\.)(txt|text|transcript)$/;
-const JSON_FILE = /(^|\.)jso?n$/;
-const NPY = /(^|\.)npy$/;
-/** Extensions under which a reader would not hand bytes back as they are. */
-const DECODED =
-  /(^|\.)(cls2?|index|inx|id|txt|text|transcript|jso?n|np[yz]|mp|msg|msgpack|cbor|ten|tb|pkl|pickle|pyd|pth|gz)$/;
-const MEDIA = /(^|\.)(jpe?g|png|webp|gif|bmp|avif|wav|flac|ogg)$/;
-
-/** A field keeps its name where that already says how to decode its value, and otherwise gains an extension. */
-function membersOf(field: string, cell: Cell): [name: string, content: Uint8Array][] {
-  if (cell.kind === 'files')
-    return cell.items.flatMap((bytes, i) => membersOf(`${field}.${i}`, { kind: 'bytes', bytes }));
-  if (cell.kind === 'array') return [[NPY.test(field) ? field : `${field}.npy`, npyFile(cell)]];
-  if (cell.kind === 'bytes') {
-    const type = mediaTypeOf(cell.bytes)?.split('/')[1].replace('jpeg', 'jpg');
-    const extension = MEDIA.test(field) ? undefined : (type ?? (DECODED.test(field) ? 'bin' : undefined));
-    return [[extension ? `${field}.${extension}` : field, cell.bytes]];
+function tarOf(key: string, row: Row, index: number, forms: Map<string, Form>, floats: Set<string>): Uint8Array[] {
+  const members = new Map<string, Uint8Array>();
+  for (const [field, cell] of row) if (!forms.has(field)) forms.set(field, formOf(field, [cell]));
+  for (const [field, form] of forms) {
+    for (const [name, content] of membersOf(field, row.get(field) ?? NULL, form, floats)) {
+      if (members.has(name)) throw fieldError(field, index, `and another would both be "${name}". Rename one.`);
+      members.set(name, content);
+    }
   }
-  const value = cell.kind === 'scalar' && !JSON_FILE.test(field) ? cell.value : undefined;
-  if (typeof value === 'string') return [[TEXT.test(field) ? field : `${field}.txt`, utf8(value)]];
-  if (Number.isSafeInteger(value) && INTEGER.test(field)) return [[field, utf8(String(value))]];
-  // Other numbers are JSON, so that a field has one name whether or not its value happens to be whole.
-  return [[JSON_FILE.test(field) ? field : `${field}.json`, utf8(jsonOf(cell) as string)]];
+  // Without a member, a sample of nothing but nulls would vanish.
+  if (members.size === 0 && forms.size > 0) members.set(NO_FIELDS, new Uint8Array(0));
+  const parts = [...members.keys()].sort().flatMap((name) => tarMember(`${key}.${name}`, members.get(name) as Bytes));
+  checkLimit('record', lengthOf(parts), `Sample ${index}`);
+  return parts;
 }
 
 function keyOf(given: unknown, index: number, previous: string | undefined): string {
@@ -66,21 +59,27 @@ function keyOf(given: unknown, index: number, previous: string | undefined): str
 
 /** A writer of `shard-000000.tar` and so on, and last of all `manifest.json`, which `webdataset()` reads. */
 export function webdatasetWriter(target: Target, options: WebdatasetWriterOptions = {}): ShardWriter {
-  checkOptions('webdatasetWriter', options, ['shardBytes', 'metadata', 'compression']);
+  checkWriterOptions('webdatasetWriter', options, ['compression']);
   const { compression } = options;
   if (compression !== undefined) checkChoice('The compression of WebDataset shards', compression, ['gz']);
   const limit = shardBytesOf(options);
 
-  return createWriter(target, options, (later) => {
+  return createWriter(target, (later) => {
     let parts: Uint8Array[] = [];
     let size = END_BYTES;
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
       format: 'webdataset',
       metadata: options.metadata,
+      types: undefined,
       shards: [],
     };
+    const flattener = new Flattener();
+    const tally = new TypeTally(options.types);
+    const forms = new Map<string, Form>();
     let key: string | undefined;
+    // The first shard's samples wait until it is full, as they decide the form of each field.
+    let held: { keys: string[]; rows: Row[]; size: number } | undefined = { keys: [], rows: [], size };
 
     function flush(): void {
       const raw = join([...parts, new Uint8Array(END_BYTES)]) as Bytes;
@@ -93,29 +92,43 @@ export function webdatasetWriter(target: Target, options: WebdatasetWriterOption
       });
     }
 
+    function append(added: Uint8Array[]): void {
+      const length = lengthOf(added);
+      if (parts.length > 0 && size + length > limit) flush();
+      parts.push(...added);
+      size += length;
+    }
+
+    function release(): void {
+      const { keys = [], rows = [] } = held ?? {};
+      held = undefined;
+      for (const field of new Set(rows.flatMap((row) => [...row.keys()]))) {
+        const cells = rows.map((row) => row.get(field));
+        forms.set(field, formOf(field, cells));
+      }
+      for (const [index, row] of rows.entries()) append(tarOf(keys[index], row, index, forms, tally.floats));
+    }
+
     return {
       add({ __key__, __url__, ...sample }, index) {
         key = keyOf(__key__, index, key);
-        const members = new Map<string, Uint8Array>();
-        for (const [field, cell] of cellsOf(sample, index)) {
-          // Readers give names in lower case, and take a slash for a folder.
-          for (const [name, content] of membersOf(field.toLowerCase().replace(/[/\\\0]|^$/g, '_'), cell)) {
-            if (members.has(name)) throw fieldError(field, index, `and another would both be "${name}". Rename one.`);
-            members.set(name, content);
-          }
-        }
-        if (members.size === 0) throw fieldError('__key__', index, 'is its only field. Add the data.');
-        const added = [...members.keys()]
-          .sort()
-          .flatMap((name) => tarMember(`${key}.${name}`, members.get(name) as Bytes));
-        const length = lengthOf(added);
-        checkLimit('record', length, `Sample ${index}`);
-        if (parts.length > 0 && size + length > limit) flush();
-        parts.push(...added);
-        size += length;
+        if (Object.keys(sample).length === 0) throw fieldError('__key__', index, 'is its only field. Add the data.');
+        const [row] = flattener.flatten(sample, index, held?.rows ?? []);
+        tally.add(sample);
+        if (!held) return append(tarOf(key, row, index, forms, tally.floats));
+        held.keys.push(key);
+        held.rows.push(row);
+        held.size += lengthOf(tarOf(key, row, index, new Map(), new Set()));
+        if (held.size > limit) release();
       },
       finish() {
+        release();
         flush();
+        manifest.types = tally.typesOf(forms.keys(), (field) => {
+          const { kind, name } = forms.get(field) as Form;
+          const isTold = kind === 'files' || (kind !== 'json' && !tally.isNullable(field) && !tally.isGiven(field));
+          return isTold ? undefined : name;
+        });
         later((save) => save(MANIFEST_NAME, utf8(`${JSON.stringify(manifest)}\n`)));
       },
     };

@@ -131,7 +131,7 @@ test.each([
   [[{ a: 300 }], { columns: { a: 'uint8' } }, /"a" of sample 0 is 300, which its declared encoding uint8/],
   [[{ a: 2n ** 60n + 1n }], { columns: { a: 'float64' } }, /declared encoding float64 cannot hold/],
   [[{ a: 1 }], { columns: { b: 'int' } }, /"b" of sample 0 is missing/],
-  [[{ a: Uint8Array.of(1) }, { a: null }], {}, /"a" of sample 1 is missing, but is bytes/],
+  [[{ a: Uint8Array.of(1) }, { a: 'x' }], {}, /"a" of sample 1 is "x", but is bytes/],
   [[{ a: () => 1 }], {}, /"a" of sample 0 is a function/],
   [[{ a: { dtype: 'int8', shape: [3], data: new Int8Array(2) } }], {}, /holds 2 of int8/],
   [[5], {}, /Sample 0 is 5/],

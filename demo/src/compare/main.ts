@@ -1,8 +1,7 @@
 // The Compare page: one training run through tf.data, and the same one through shardfeed.
-import { formatCount } from '../../../src/formats/detect/summary.ts';
 import { chooseBackend } from '../shared/backend.ts';
 import { chart } from '../shared/chart.ts';
-import { byId, setText, showError, table } from '../shared/page.ts';
+import { byId, formatCount, setText, showError, table } from '../shared/page.ts';
 import { fashionLoader } from '../train/model.ts';
 import { type Measurement, measure, WARM_UP_STEPS } from './measure.ts';
 import { type Batch, batchesOf, tfDataPipeline } from './tfdata.ts';

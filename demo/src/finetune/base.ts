@@ -1,8 +1,12 @@
 // The frozen base: any TensorFlow.js model that takes images, as a function from images to feature vectors.
 import * as tf from '@tensorflow/tfjs';
-import { messageOf } from '../../../src/base/errors.ts';
+import { byId, messageOf, setText, siteUrl } from '../shared/page.ts';
 import type { Input } from './data.ts';
 
+const MOBILENET =
+  'https://storage.googleapis.com/teachable-machine-models/mobilenet_v2_weights_tf_dim_ordering_tf_kernels_0.35_224_no_top/model.json';
+/** How long a download may take before it counts as failed. */
+const PATIENCE_MS = 30_000;
 /** For a model that takes any size. */
 const DEFAULT_SIDE = 224;
 
@@ -25,10 +29,10 @@ function withoutTop(model: tf.LayersModel): tf.LayersModel {
   return tf.model({ inputs: model.inputs, outputs: output });
 }
 
-export async function loadBase(url: string, signed: boolean): Promise<Base> {
+async function loadBase(url: string, signed: boolean, signal?: AbortSignal): Promise<Base> {
   let model: Base['model'];
   try {
-    const artifacts = (await tf.io.http(url).load?.()) as tf.io.ModelArtifacts;
+    const artifacts = (await tf.io.http(url, { requestInit: { signal } }).load?.()) as tf.io.ModelArtifacts;
     const stored = tf.io.fromMemory(artifacts);
     const isGraph = 'node' in (artifacts.modelTopology as object);
     model = isGraph ? await tf.loadGraphModel(stored) : withoutTop(await tf.loadLayersModel(stored));
@@ -43,6 +47,21 @@ export async function loadBase(url: string, signed: boolean): Promise<Base> {
   }
   const [height, width] = [shape[1], shape[2]].map((side) => (side && side > 0 ? side : DEFAULT_SIDE));
   return { url, model, input: { size: [height, width], mode: shape[3] === 1 ? 'gray' : 'rgb', signed } };
+}
+
+/** The base that the form names. By default MobileNetV2, and where that cannot be had the one that the site ships. */
+export async function chosenBase(): Promise<Base> {
+  const custom = byId<HTMLInputElement>('base-url').value.trim();
+  setText('fallback', '');
+  if (custom) return loadBase(siteUrl(custom), byId<HTMLSelectElement>('base-range').value === 'signed');
+  setText('status', 'Downloading MobileNetV2…');
+  return loadBase(MOBILENET, true, AbortSignal.timeout(PATIENCE_MS)).catch(() => {
+    setText(
+      'fallback',
+      "MobileNetV2 could not be downloaded, so this is the page's own small base, which knows only colours and textures.",
+    );
+    return loadBase(siteUrl('base/model.json'), false);
+  });
 }
 
 export function featuresOf({ model }: Base, images: tf.Tensor): tf.Tensor {

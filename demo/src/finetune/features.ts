@@ -1,82 +1,56 @@
 // Runs photos through the base. It is frozen, so this happens once, and the head trains on the results.
-import type { Tensor } from '@tensorflow/tfjs';
-import { createLoader } from 'shardfeed';
-import { tensors } from 'shardfeed/tfjs';
-import { pictureOf } from '../../../src/tools/inspector/picture.ts';
-import { breathe } from '../shared/page.ts';
+import { createLoader, type NDArray } from 'shardfeed';
+import { extractFeatures, tensors } from 'shardfeed/tfjs';
 import { type Base, featuresOf } from './base.ts';
-import type { Part, photos } from './data.ts';
+import type { photos, Source, Split } from './data.ts';
 
-const BATCH = 16;
-const PICTURES = 64;
-/** Few photos are each seen in several crops, until there are about this many. */
-const ENOUGH = 600;
-const MAX_PASSES = 4;
+/** Few photos are each seen in several crops, until there are about this many batches. */
+const ENOUGH = 30;
+const MAX_EPOCHS = 3;
 
 export interface Features {
-  classes: string[];
-  rows: Float32Array[];
+  rows: NDArray<'float32'>;
   labels: number[];
   /** The number of photos, which may each have several rows. */
   count: number;
   /** Photos that could not be decoded. */
   skipped: number;
-  /** Of rows from all over the set. */
-  pictures: Map<number, Node>;
 }
 
-async function rowsOf(batch: Tensor): Promise<Float32Array[]> {
-  const values = await batch.data<'float32'>();
-  const width = values.length / batch.shape[0];
-  return Array.from({ length: batch.shape[0] }, (_, i) => values.slice(i * width, (i + 1) * width));
+export function photoLoader({ input }: Base, source: Source, split: Split, signal: AbortSignal) {
+  return createLoader<typeof photos>(() => new Worker(new URL('./data.ts', import.meta.url), { type: 'module' }), {
+    args: { source, split, input },
+    seed: 1,
+    output: tensors(),
+    cache: false,
+    maxErrors: Infinity,
+    signal,
+  });
 }
 
-export async function extract(base: Base, part: Part, signal: AbortSignal, onProgress?: (share: number) => void) {
-  const training = 'split' in part && part.split === 'train';
-  const loader = createLoader<typeof photos>(
-    () => new Worker(new URL('./data.ts', import.meta.url), { type: 'module' }),
-    {
-      args: { part, input: base.input, batch: BATCH },
-      seed: 1,
-      output: tensors(),
-      cache: false,
-      ...('photo' in part ? { workers: 1 } : { maxErrors: Infinity }),
-      signal,
-    },
+export type PhotoLoader = ReturnType<typeof photoLoader>;
+
+/** Nothing if there are no photos. */
+export async function extract(
+  base: Base,
+  loader: PhotoLoader,
+  split: Split,
+  onShare: (share?: number) => void,
+): Promise<Features | undefined> {
+  const { length = 1 } = await loader.describe();
+  const epochs = split === 'train' ? Math.min(MAX_EPOCHS, Math.ceil(ENOUGH / length)) : 1;
+  const samples = await extractFeatures(loader, (images) => featuresOf(base, images), {
+    input: 'image',
+    epochs,
+    onProgress: ({ share }) => onShare(share),
+  });
+  const skipped = new Set(loader.stats().skipped.map(({ file, record }) => `${record} ${file}`)).size;
+  const whole = createLoader(samples.batch(2 ** 24));
+  const { value } = await whole
+    .epoch()
+    .next()
+    .finally(() => whole.close());
+  return (
+    value && { rows: value.features, labels: [...value.label.data], count: value.label.data.length / epochs, skipped }
   );
-  try {
-    const { metadata, length = 1 } = await loader.describe();
-    const found: Features = {
-      classes: metadata.classes as string[],
-      rows: [],
-      labels: [],
-      count: 0,
-      skipped: 0,
-      pictures: new Map(),
-    };
-    const passes = training ? Math.min(MAX_PASSES, Math.ceil(ENOUGH / (BATCH * length))) : 1;
-    const stride = Math.ceil((BATCH * length) / PICTURES);
-    let steps = 0;
-    for (let pass = 0; pass < passes; pass++) {
-      for await (const { image, label, path } of loader) {
-        const features = featuresOf(base, image);
-        const rows = await rowsOf(features).finally(() => features.dispose());
-        const images = training ? [] : await rowsOf(image);
-        for (const [i, value] of (await label.data()).entries()) {
-          const row = found.labels.push(value) - 1;
-          found.rows.push(rows[i]);
-          if (training || row % stride !== 0) continue;
-          const picture = pictureOf({ dtype: 'float32', shape: image.shape.slice(1), data: images[i] }, path[i]);
-          if (picture) found.pictures.set(row, picture);
-        }
-        onProgress?.(++steps / (passes * length));
-        await breathe();
-      }
-      if (pass === 0) Object.assign(found, { count: found.rows.length, skipped: loader.stats().skipped.length });
-    }
-    signal.throwIfAborted();
-    return found;
-  } finally {
-    await loader.close();
-  }
 }

@@ -6,7 +6,7 @@ import type { Base } from './base.ts';
 import type { Features } from './features.ts';
 import { modelFiles } from './files.ts';
 
-export const EPOCHS = 30;
+const EPOCHS = 30;
 
 const classifier = (inputs: number, units: number, weights?: tf.Tensor[]) =>
   tf.sequential({
@@ -25,16 +25,17 @@ const classifier = (inputs: number, units: number, weights?: tf.Tensor[]) =>
 export async function trainHead(
   train: Features,
   validation: Features,
+  units: number,
   signal: AbortSignal,
   onEpoch: (training: number, validation: number) => void,
 ): Promise<tf.Sequential> {
-  const [inputs, units] = [train.rows[0].length, train.classes.length];
+  const inputs = train.rows.shape[1];
   const { mean, scale, sets } = tf.tidy(() => {
-    const { mean, variance } = tf.moments(tf.tensor(train.rows), 0);
+    const { mean, variance } = tf.moments(tf.tensor(train.rows.data, train.rows.shape), 0);
     // Features differ in size by orders of magnitude. The floor keeps a nearly constant one from blowing up.
     const scale = variance.add(variance.mean().mul(0.01).add(1e-8)).rsqrt();
     const sets = [train, validation].map(({ rows, labels }) => [
-      tf.tensor(rows).sub(mean).mul(scale),
+      tf.tensor(rows.data, rows.shape).sub(mean).mul(scale),
       tf.oneHot(tf.tensor1d(labels, 'int32'), units).toFloat(),
     ]);
     return { mean, scale, sets: sets as [tf.Tensor, tf.Tensor][] };
@@ -67,9 +68,9 @@ export async function trainHead(
   }
 }
 
-/** The probability of each class, for each row. */
-export async function classify(head: tf.Sequential, rows: Float32Array[]): Promise<number[][]> {
-  const scores = tf.tidy(() => head.predict(tf.tensor(rows)) as tf.Tensor2D);
+/** The probability of each class, for each row of features. */
+export async function classify(head: tf.Sequential, features: () => tf.Tensor): Promise<number[][]> {
+  const scores = tf.tidy(() => head.predict(features()) as tf.Tensor2D);
   return scores.array().finally(() => scores.dispose());
 }
 

@@ -1,13 +1,25 @@
-// The Fine-tune page: from dropped photos to a model that can be tried and downloaded.
-import type * as tf from '@tensorflow/tfjs';
-import { formatCount, plural } from '../../../src/formats/detect/summary.ts';
+// The Fine-tune page: from dropped photos or the webcam to a model that can be tried and downloaded.
+import * as tf from '@tensorflow/tfjs';
 import { chooseBackend } from '../shared/backend.ts';
 import { chart, type Points } from '../shared/chart.ts';
 import { type Entry, onChoice, onDrop } from '../shared/files.ts';
-import { byId, element, latest, percent, setText, showError, siteUrl, table, tile } from '../shared/page.ts';
-import { type Base, loadBase } from './base.ts';
-import { extract, type Features } from './features.ts';
+import { byId, element, formatCount, latest, messageOf, plural, setText, showError } from '../shared/page.ts';
+import { type Base, chosenBase, featuresOf } from './base.ts';
+import type { Source, Split } from './data.ts';
+import { extract, type PhotoLoader, photoLoader } from './features.ts';
 import { classify, modelZip, trainHead } from './head.ts';
+import { ranking, showGuess, showValidation } from './results.ts';
+import { cameraIsOn, setUpWebcam, takeFrame } from './webcam.ts';
+
+const LIVE_MS = 200;
+
+interface Trained {
+  base: Base;
+  head: tf.Sequential;
+  classes: string[];
+  /** It stays open, so that a new photo is prepared exactly as these were. */
+  heldOut: PhotoLoader;
+}
 
 const backend = chooseBackend().catch(showError);
 const plot = chart('chart', {
@@ -17,28 +29,49 @@ const plot = chart('chart', {
   max: 1,
 });
 const progress = byId<HTMLProgressElement>('progress');
-let given: Entry[] | undefined;
-let trained: { base: Base; head: tf.Sequential; classes: string[] } | undefined;
+let given: Source | undefined;
+let trained: Trained | undefined;
 
-function showValidation({ classes, labels, pictures }: Features, scores: number[][]): void {
-  const answers = scores.map((row) => row.indexOf(Math.max(...row)));
-  const totals = classes.map((_, label) => labels.filter((truth) => truth === label).length);
-  const rights = classes.map((_, label) => labels.filter((truth, i) => truth === label && answers[i] === label).length);
-  setText('accuracy', percent(rights.reduce((a, b) => a + b) / labels.length));
-  setText('chance', percent(Math.max(...totals) / labels.length));
-  const rows = classes.map((name, i) => [
-    name,
-    `${rights[i]} of ${totals[i]}`,
-    totals[i] ? percent(rights[i] / totals[i]) : '–',
-  ]);
-  byId('classes').replaceChildren(table('Results by class', ['Class', 'Right', 'Accuracy'], rows));
-  byId('photos').replaceChildren(
-    ...Array.from(pictures, ([i, picture]) => tile(picture, classes[answers[i]], classes[labels[i]])),
-  );
+function showShare(value?: number): void {
+  progress.hidden = false;
+  if (value === undefined) progress.removeAttribute('value');
+  else progress.value = value;
 }
 
-const fineTune = latest(async (signal, entries: Entry[]) => {
-  given = entries;
+async function train(base: Base, source: Source, signal: AbortSignal): Promise<Trained> {
+  const read = (loader: PhotoLoader, split: Split) => {
+    setText('status', `Reading the ${split === 'train' ? 'training' : 'held-out'} photos…`);
+    return extract(base, loader, split, showShare);
+  };
+  const photos = photoLoader(base, source, 'train', signal);
+  const classes = 'classes' in source ? source.classes : ((await photos.describe()).metadata.classes ?? []);
+  const training = await read(photos, 'train').finally(() => photos.close());
+  if (!training || new Set(training.labels).size < 2) {
+    throw new Error('Two classes or more are needed. Put the photos of each in a folder of their own.');
+  }
+  const heldOut = photoLoader(base, source, 'validation', signal);
+  const validation = await read(heldOut, 'validation');
+  if (!validation) throw new Error('There are too few photos to hold any out. Give five or more for each class.');
+
+  setText('status', 'Training the head…');
+  const curves: Points = [[], [], []];
+  const head = await trainHead(training, validation, classes.length, signal, (...accuracies) => {
+    for (const [i, value] of [curves[0].length + 1, ...accuracies].entries()) curves[i].push(value);
+  });
+  const scores = await classify(head, () => tf.tensor(validation.rows.data, validation.rows.shape));
+  await showValidation(classes, validation.labels, scores, heldOut);
+  signal.throwIfAborted();
+  plot(curves);
+  setText('trained', formatCount(training.count));
+  setText('held', formatCount(validation.count));
+  const skipped = training.skipped + validation.skipped;
+  const leftOut = skipped ? ` Left out ${plural(skipped, 'file')} that could not be decoded.` : '';
+  setText('status', `Done: ${formatCount(classes.length)} classes.${leftOut}`);
+  return { base, head, classes, heldOut };
+}
+
+const fineTune = latest(async (signal, source: Source) => {
+  given = source;
   trained?.base.model.dispose();
   trained?.head.dispose();
   trained = undefined;
@@ -46,43 +79,9 @@ const fineTune = latest(async (signal, entries: Entry[]) => {
   byId('guess').replaceChildren();
   setText('status', 'Loading the base…');
   await backend;
-  const custom = byId<HTMLInputElement>('base-url').value.trim();
-  const base = await loadBase(
-    siteUrl(custom || 'base/model.json'),
-    Boolean(custom) && byId<HTMLSelectElement>('base-range').value === 'signed',
-  );
+  const base = await chosenBase();
   try {
-    const source = entries.length === 1 && /\.zip$/i.test(entries[0].path) ? entries[0].file : entries;
-    const read = (split: 'train' | 'validation') => {
-      signal.throwIfAborted();
-      setText('status', `Reading the ${split === 'train' ? 'training' : 'held-out'} photos…`);
-      return extract(base, { source, split }, signal, (value) => Object.assign(progress, { value, hidden: false }));
-    };
-    const train = await read('train');
-    const { classes } = train;
-    if (new Set(train.labels).size < 2)
-      throw new Error('Two classes or more are needed. Put the photos of each in a folder of their own.');
-    const validation = await read('validation');
-    if (validation.count === 0)
-      throw new Error('There are too few photos to hold any out. Give five or more for each class.');
-
-    setText('status', 'Training the head…');
-    const curves: Points = [[], [], []];
-    const head = await trainHead(train, validation, signal, (...accuracies) => {
-      for (const [i, value] of [curves[0].length + 1, ...accuracies].entries()) curves[i].push(value);
-    });
-    const scores = await classify(head, validation.rows);
-    signal.throwIfAborted();
-    trained = { base, head, classes };
-    plot(curves);
-    showValidation(validation, scores);
-    setText('trained', formatCount(train.count));
-    setText('held', formatCount(validation.count));
-    const skipped = train.skipped + validation.skipped;
-    setText(
-      'status',
-      `Done: ${formatCount(classes.length)} classes.${skipped ? ` Left out ${plural(skipped, 'file')} that could not be decoded.` : ''}`,
-    );
+    trained = await train(base, source, signal);
     byId('results').hidden = false;
   } finally {
     if (!signal.aborted) progress.hidden = true;
@@ -90,27 +89,39 @@ const fineTune = latest(async (signal, entries: Entry[]) => {
   }
 });
 
+/** Gives the classes of a photo, and with a name shows them beside it. */
+async function predict({ base, head, classes, heldOut }: Trained, photo: File | ImageBitmap): Promise<string[][]> {
+  const batch = await heldOut.transform([{ image: photo }]);
+  try {
+    const [scores] = await classify(head, () => featuresOf(base, batch.image));
+    const rows = ranking(classes, scores);
+    if (photo instanceof File) await showGuess(photo.name, batch.image, rows);
+    return rows;
+  } finally {
+    tf.dispose(batch);
+  }
+}
+
 const tryPhoto = latest(async (signal, [{ file }]: Entry[]) => {
   if (!trained) return;
-  const { base, head, classes } = trained;
-  const guess = byId('guess');
-  try {
-    const { rows, pictures } = await extract(base, { photo: new Uint8Array(await file.arrayBuffer()) }, signal);
-    const [scores] = await classify(head, rows);
-    const best = [...classes.keys()].sort((a, b) => scores[b] - scores[a]).slice(0, 5);
-    guess.replaceChildren(
-      ...pictures.values(),
-      table(
-        `Guesses for ${file.name}`,
-        ['Class', 'Probability'],
-        best.map((i) => [classes[i], percent(scores[i])]),
-      ),
-    );
-  } catch (error) {
-    if (!signal.aborted)
-      guess.replaceChildren(element('p', { className: 'error' }, `${file.name}: ${(error as Error).message}`));
-  }
+  await predict(trained, file).catch((error) => {
+    if (signal.aborted) return;
+    byId('guess').replaceChildren(element('p', { className: 'error' }, `${file.name}: ${messageOf(error)}`));
+  });
 });
+
+async function predictLive(): Promise<void> {
+  const model = trained;
+  try {
+    const frame = model && cameraIsOn() && (await takeFrame());
+    const [best] = frame ? await predict(model, frame).finally(() => frame.close()) : [];
+    setText('live', best ? `${best[0]} (${best[1]})` : '');
+  } catch (error) {
+    // A new training, or a camera that has just stopped, cuts a prediction short.
+    if (model === trained && cameraIsOn()) setText('live', messageOf(error));
+  }
+  setTimeout(predictLive, LIVE_MS);
+}
 
 const download = latest(async () => {
   if (!trained) return;
@@ -119,12 +130,17 @@ const download = latest(async () => {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 });
 
+const trainOnFiles = (entries: Entry[]) =>
+  fineTune({ files: entries.length === 1 && /\.zip$/i.test(entries[0].path) ? entries[0].file : entries });
+
 onDrop('drop', (entries) =>
-  (trained && entries.length === 1 && entries[0].file.type.startsWith('image/') ? tryPhoto : fineTune)(entries),
+  (trained && entries.length === 1 && entries[0].file.type.startsWith('image/') ? tryPhoto : trainOnFiles)(entries),
 );
-onChoice('folder', fineTune);
-onChoice('zip', fineTune);
+onChoice('folder', trainOnFiles);
+onChoice('zip', trainOnFiles);
 onChoice('photo', tryPhoto);
+setUpWebcam(fineTune);
+predictLive();
 byId('download').onclick = () => download();
 byId('base').onsubmit = (event) => {
   event.preventDefault();

@@ -1,8 +1,19 @@
 // What every page does with its elements: finding them, reporting, tables, code and dropped files.
-import { messageOf } from '../../../src/base/errors.ts';
-import { element } from '../../../src/tools/inspector/element.ts';
 
-export { element };
+/** Strings become text nodes, so nothing from a file is ever read as HTML. */
+export function element<K extends keyof HTMLElementTagNameMap>(
+  tag: K,
+  properties: Partial<Omit<HTMLElementTagNameMap[K], 'innerHTML' | 'outerHTML'>> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[K] {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+export const formatCount = (count: number) => Math.round(count).toLocaleString('en-US');
+export const plural = (count: number, noun: string) => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 export const byId = <E extends HTMLElement = HTMLElement>(id: string) => document.getElementById(id) as E;
 

@@ -1,9 +1,8 @@
 // What the Train page shows: figures, curves and a batch.
 import * as tf from '@tensorflow/tfjs';
-import { formatCount } from '../../../src/formats/detect/summary.ts';
-import { pictureOf } from '../../../src/tools/inspector/picture.ts';
 import { chart } from '../shared/chart.ts';
-import { byId, percent, setText, tile } from '../shared/page.ts';
+import { byId, formatCount, percent, setText, tile } from '../shared/page.ts';
+import { picturesOf } from '../shared/pictures.ts';
 import type { Session } from './checkpoint.ts';
 
 const SHOWN = 32;
@@ -33,16 +32,10 @@ export async function showBatch(
   classes: string[],
 ) {
   const guesses = tf.tidy(() => (model.predictOnBatch(batch.image) as tf.Tensor).argMax(1));
-  const [pixels, labels, answers] = await Promise.all([batch.image.data(), batch.label.data(), guesses.data()]);
+  const [pictures, labels, answers] = await Promise.all([picturesOf(batch.image), batch.label.data(), guesses.data()]);
   guesses.dispose();
-  const size = pixels.length / labels.length;
-  const tiles = Array.from(labels.subarray(0, SHOWN), (label, i) => {
-    const image = {
-      dtype: 'float32',
-      shape: batch.image.shape.slice(1),
-      data: pixels.subarray(i * size, (i + 1) * size),
-    };
-    return tile(pictureOf(image, classes[label]) as Node, classes[answers[i]], classes[label]);
-  });
+  const tiles = Array.from(labels.subarray(0, SHOWN), (label, i) =>
+    tile(pictures[i](classes[label]), classes[answers[i]], classes[label]),
+  );
   byId('batch').replaceChildren(...tiles);
 }

@@ -1,4 +1,6 @@
 // The loader: epochs as loops, and the position between their batches.
+import { optionError } from '../base/check.ts';
+import { copyValue } from '../base/copy.ts';
 import { ShardfeedError, unpackError } from '../base/errors.ts';
 import { EXHAUSTED } from '../engine/plan/review.ts';
 import { fieldsOf } from '../engine/reader/fields.ts';
@@ -13,8 +15,10 @@ import { quiet } from '../engine/transport/remote.ts';
 import { annotate, showToObservers } from './batches.ts';
 import { type Checkpoint, checkPipeline, checkpointOf, positionOf } from './checkpoint.ts';
 import { type Connection, connectHere, connectWorkers, isLocal, type WorkerFactory } from './connection.ts';
+import { withoutFrames } from './frames.ts';
 import { Feed } from './feed.ts';
 import { type LoaderOptions, type Plan, planOf } from './options.ts';
+import { keep } from './output/keep.ts';
 import type { Sink, Staged } from './output.ts';
 import { describeProgress, Pace } from './progress.ts';
 import { Recorder, type Stats } from './stats.ts';
@@ -315,8 +319,32 @@ export class Loader<B> implements AsyncIterable<B> {
     return { ...(await this.#guard(this.#connection.reader.describe(this.#position.seed))), ...this.#first };
   }
 
+  /**
+   * Runs samples, as the source would give them, through the pipeline's own operations and collation, and gives one
+   * batch in the loader's output, which is yours to keep and to free. Stages that only order or choose samples are
+   * passed over, and so is work on fields that the samples lack, such as a label. It moves no position.
+   */
+  async transform(samples: readonly unknown[]): Promise<B> {
+    if (!Array.isArray(samples) || samples.length === 0) {
+      throw optionError('The argument of transform', 'a list of one sample or more', samples);
+    }
+    const own = withoutFrames(copyValue(samples));
+    await this.#guard(this.#started);
+    const { seed, epoch } = this.#position;
+    const { value, size } = await this.#guard(this.#connection.reader.transform(own, seed));
+    const staged = this.#sink?.stage(value, () => {});
+    try {
+      const batch = staged ? keep(staged.take()) : value;
+      annotate(batch, { size, epoch, step: 0, endOfEpoch: false }, { files: [], stretches: [], count: 0 });
+      return batch as B;
+    } finally {
+      staged?.dispose();
+    }
+  }
+
   /** Gives an item to `fromPage()`. Await it: it resolves when the buffer has taken the item. */
-  push(item: unknown): Promise<void> {
+  push(given: unknown): Promise<void> {
+    const item = withoutFrames(given);
     // The caller may fill the same arrays again before the workers have started.
     const own = this.#feed && this.#plan.workers > 0 ? item : structuredClone(item);
     const send = (): Promise<void> => {

@@ -18,7 +18,7 @@ export type { Description } from '../engine/transport/protocol.ts';
 export { fromStore } from '../formats/store/source.ts';
 export { openStore, type RawSample, type Store } from '../formats/store/store.ts';
 export * from '../io/cache/manage.ts';
-export type { ByteFile, FileRef, Files, RemoteFile } from '../io/types.ts';
+export type { ByteFile, FileHash, FileRef, Files, RemoteFile } from '../io/types.ts';
 export { type BatchInfo, batchInfo, provenance } from '../loader/batches.ts';
 export type { Checkpoint } from '../loader/checkpoint.ts';
 export { createLoader, type ItemOf } from '../loader/create.ts';

@@ -11,6 +11,7 @@ import { describe } from './describe.ts';
 import { ReaderRuntime } from './runtime.ts';
 import { Pool } from './scheduler.ts';
 import type { Course } from './steps.ts';
+import { transform } from './transform.ts';
 
 interface Started {
   course: Course;
@@ -106,6 +107,10 @@ export class PipelineReader implements Reader {
   async describe(seed: number): Promise<Description> {
     const { course, stages } = this.#state;
     return { ...(await describe(course, seed)), stages };
+  }
+
+  async transform(samples: readonly unknown[], seed: number): Promise<{ value: unknown; size: number }> {
+    return transform(this.#state.course, seed, [...samples]);
   }
 
   async push(value: unknown): Promise<void> {

@@ -120,6 +120,8 @@ export interface Reader {
   /** With `busy`: what the oldest unfinished work is. */
   poll(): Report & { busy?: string };
   describe(seed: number): Promise<Description>;
+  /** The batch that the pipeline makes of these samples. */
+  transform(samples: readonly unknown[], seed: number): Promise<{ value: unknown; size: number }>;
   /** Resolves when a live source has room for more. */
   push(value: unknown): Promise<void>;
   end(): Promise<void>;

@@ -5,7 +5,7 @@ import { derive } from '../../base/random/hash.ts';
 import { decodeValue } from '../../base/serial.ts';
 import type { Block } from '../../engine/plan/block.ts';
 import { type Chunk, type IndexedReader, RECORD_CHUNK_BYTES } from '../../engine/plan/source.ts';
-import type { Scope, Stage } from '../../engine/plan/stage.ts';
+import type { Runtime, Scope, Stage } from '../../engine/plan/stage.ts';
 import { runningSums } from '../../engine/reader/views.ts';
 import { Dataset } from '../../pipeline/dataset.ts';
 import { type ChunkTable, chunkTable, chunkView } from '../../pipeline/stages/source-chunks.ts';
@@ -44,9 +44,11 @@ function readerOf(name: string, keys: EntryKey[]): IndexedReader {
 function storeStage(name: string): Stage {
   /** The loader seeks at the start of each epoch, and every seek has a signal of its own. */
   const tables = new WeakMap<AbortSignal, Promise<ChunkTable>>();
+  const holds = new WeakMap<Runtime, Promise<void>>();
   const list = async (scope: Scope): Promise<ChunkTable> => {
     const { runtime, stage } = scope;
-    await runtime.memo(stage, 'hold', () => holdSamples(name, runtime.signal));
+    if (!holds.has(runtime)) holds.set(runtime, holdSamples(name, runtime.signal));
+    await holds.get(runtime);
     const reader = readerOf(name, await withStore(name, (database) => database.getAllKeys('entries')));
     return runtime.memo(stage, `${reader.signature}`, async () => chunkTable(scope, reader, (raw) => raw as Block));
   };

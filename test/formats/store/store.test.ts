@@ -58,10 +58,11 @@ test.each([
   ['sampled', (samples) => samples.sample({ replacement: false })],
 ])('a %s loader sees changes from the next epoch on', async (name, arrange) => {
   const store = await openStore(name);
+  await store.add({ n: 0 });
   const loader = createLoader(arrange(fromStore(name)).batch(2), { log: 'silent' });
   const epoch = async () => numbers(await drain(loader)).sort();
   await loader.describe();
-  for (const n of [0, 1, 2]) await store.add({ n });
+  for (const n of [1, 2]) await store.add({ n });
   const seen = [];
   for await (const batch of loader) if (seen.push(batch) === 1) await store.add({ n: 3 });
   expect(numbers(seen).sort()).toEqual([0, 1, 2]);

@@ -34,7 +34,7 @@ export const test = base.extend<{ urlOf(page: string): string }, { server: Shard
     page.on('pageerror', (error) => problems.push(error.message));
     page.on('dialog', () => problems.push('A name was run as a script.'));
     page.on('console', (message) => {
-      if (/^shardfeed: /.test(message.text()) && !/broken\.png/.test(message.text())) problems.push(message.text());
+      if (/^shardfeed: /.test(message.text()) && !message.text().includes('set.zip')) problems.push(message.text());
     });
     await page.route(`${MOBILENET}*`, (route) => route.abort());
     context.on('request', (request) => {

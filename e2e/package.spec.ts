@@ -7,30 +7,18 @@ import * as esbuild from 'esbuild';
 import webpack from 'webpack';
 import { entries, ROOT } from '../scripts/project.mjs';
 import { startShardServer } from '../src/public/testing.ts';
-import { test as base, expect } from './harness/index.ts';
+import { expect } from './harness/index.ts';
 import {
   type App,
-  createApp,
   dataFiles,
   execute,
   install,
   temporaryFolder,
+  test,
   tool,
   withViteDev,
   write,
 } from './package/install.ts';
-
-const test = base.extend<object, { app: App }>({
-  app: [
-    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
-    async ({}, use) => {
-      const app = await createApp();
-      await use(app);
-      rmSync(app.folder, { recursive: true });
-    },
-    { scope: 'worker', timeout: 300_000 },
-  ],
-});
 
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 const FOR_BROWSERS = entries().filter(({ name }) => name !== 'node');

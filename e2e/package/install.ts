@@ -1,19 +1,20 @@
 // A new application outside the repository, with the packed library installed by npm and the examples copied in.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { ROOT } from '../../scripts/project.mjs';
+import { test as base, expect } from '../harness/index.ts';
 
 /** What the examples need beside the library. Links to the repository's copies save installing 400 MB. */
-const LINKED = ['@tensorflow', 'react', 'react-dom', '@types/react', '@types/react-dom'];
+const LINKED = ['@tensorflow', '@jax-js', 'react', 'react-dom', '@types/react', '@types/react-dom'];
 
 /** Without what the outer `npm test` and Playwright have put there. */
 const env = Object.fromEntries(
-  Object.entries(process.env).filter(
+  Object.entries({ ...process.env, NEXT_TELEMETRY_DISABLED: '1' }).filter(
     ([name]) => !/^(npm_(package|lifecycle|config_local)|FORCE_COLOR|NODE_ENV)/.test(name),
   ),
 );
@@ -37,9 +38,9 @@ export function write(path: string, content: string | Uint8Array): void {
   writeFileSync(path, content);
 }
 
-export async function install(folder: string, spec: string): Promise<void> {
+export async function install(folder: string, ...specs: string[]): Promise<void> {
   write(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
-  await execute(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', spec);
+  await execute(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
 }
 
 /** 200 images in Fashion-MNIST's files. Class 0 is bright at the top, and class 1 at the bottom. */
@@ -64,7 +65,7 @@ export interface App {
   packLog: string;
 }
 
-export async function createApp(): Promise<App> {
+async function createApp(): Promise<App> {
   const folder = temporaryFolder();
   const packLog = await execute(ROOT, 'npm', 'pack', '--foreground-scripts', '--pack-destination', folder);
   const tarball = join(folder, /^shardfeed-\S+\.tgz$/m.exec(packLog)?.[0] as string);
@@ -72,13 +73,32 @@ export async function createApp(): Promise<App> {
   mkdirSync(join(folder, 'node_modules/@types'), { recursive: true });
   for (const name of LINKED) symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   cpSync(join(ROOT, 'examples'), folder, { recursive: true });
-  for (const example of ['quick-start', 'react']) {
+  for (const example of ['quick-start', 'react', 'jax', 'next']) {
     for (const [path, bytes] of Object.entries(dataFiles())) write(join(folder, example, 'public', path), bytes);
   }
   return { folder, tarball, packLog };
 }
 
-/** Runs `vite dev` with no configuration for the length of `use`. */
+export const test = base.extend<object, { app: App }>({
+  app: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
+    async ({}, use) => {
+      const app = await createApp();
+      await use(app);
+      rmSync(app.folder, { recursive: true });
+    },
+    { scope: 'worker', timeout: 300_000 },
+  ],
+  // No example may raise a warning.
+  async page({ page }, use) {
+    const warnings: string[] = [];
+    page.on('console', (message) => message.text().startsWith('shardfeed: ') && warnings.push(message.text()));
+    await use(page);
+    expect(warnings).toEqual([]);
+  },
+});
+
+/** Runs `vite dev` in a folder for the length of `use`. */
 export async function withViteDev(root: string, use: (url: string) => Promise<void>): Promise<void> {
   const vite = spawn(tool('vite'), ['--host', '127.0.0.1', '--port', '0'], { cwd: root, env });
   const exited = once(vite, 'exit');

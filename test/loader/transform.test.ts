@@ -138,7 +138,11 @@ test('it never leaves a sample out, and never guesses', async () => {
   );
   await expect(load(xs.batch(2)).transform([{ x: '1,5' }])).rejects.toThrow(/"x" holds numbers/);
   await expect(load(xs.batch(2)).transform([])).rejects.toThrow(/one sample or more/);
-  await expect(load(fromArrays({ x: [[1, 2, 3]] }).pipe(windows('x', { size: 2 })).batch(2)).transform([{ x: 1 }])).rejects.toThrow(
-    /cannot pass windows/,
-  );
+  await expect(
+    load(
+      fromArrays({ x: [[1, 2, 3]] })
+        .pipe(windows('x', { size: 2 }))
+        .batch(2),
+    ).transform([{ x: 1 }]),
+  ).rejects.toThrow(/cannot pass windows/);
 });

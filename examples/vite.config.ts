@@ -1,0 +1,5 @@
+// vite.config.ts
+export default {
+  optimizeDeps: { entries: ['*.html', 'data.ts'] },
+  worker: { format: 'es' },
+};

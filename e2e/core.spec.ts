@@ -82,9 +82,20 @@ test.describe('a worker that', () => {
     expect(error).toMatchObject({ code: 'worker', message: expect.stringContaining('did not load') });
   });
 
-  test('never calls expose is reported', async ({ run }) => {
-    const { error } = await run('core', 'read', {}, { worker: 'silent', timeout: 500 });
-    expect(error).toMatchObject({ code: 'timeout', message: expect.stringContaining('does not call expose') });
+  test('never calls expose is reported long before the timeout', { tag: '@engines' }, async ({ run }) => {
+    const { error } = await run('core', 'read', {}, { worker: 'silent' });
+    expect(error).toMatchObject({ code: 'worker', message: expect.stringContaining('does not call expose') });
+  });
+
+  test('may call expose through an import gets a warning', async ({ run }) => {
+    expect(await run('core', 'firstWarning', 'forgetful')).toContain('core.forgetful.ts does not call expose');
+  });
+
+  test('is slow to call expose raises no alarm', async ({ run }) => {
+    expect(await run('core', 'read', {}, { worker: 'slow' })).toMatchObject({
+      records: [0, 1],
+      stats: { warnings: [] },
+    });
   });
 });
 

@@ -3,19 +3,25 @@ import { createLoader } from 'shardfeed';
 import { play } from '../../src/engine/transport/host.ts';
 import { stageOf } from '../../src/pipeline/dataset.ts';
 
-/** A loader whose reader and pool each call `build` for a pipeline of their own, as real workers do. */
-export function pooledLoader(build, options = {}) {
+/** Each worker calls `build` for a pipeline of its own, as real workers do. */
+export function localWorkers(build) {
+  const running = new Set<MessagePort>();
   const start = () => {
-    let port: MessagePort | undefined;
+    let port: MessagePort;
     return {
       on() {},
       unref() {},
       postMessage(message) {
         port = message.port;
+        running.add(port);
         play(() => stageOf(build()), message);
       },
-      terminate: () => port?.close(),
+      terminate: () => running.delete(port) && port.close(),
     };
   };
-  return createLoader(start, { cache: false, log: 'silent', workers: 2, ...options });
+  return { start, running };
+}
+
+export function pooledLoader(build, options = {}) {
+  return createLoader(localWorkers(build).start, { cache: false, log: 'silent', workers: 2, ...options });
 }

@@ -1,8 +1,9 @@
-import { createLoader, fromArrays } from 'shardfeed';
+import { concat, createLoader, fromArrays } from 'shardfeed';
+import { csv, records } from 'shardfeed/formats';
 import { randomFlip } from 'shardfeed/image';
 import { expect, test } from 'vitest';
 import { collect, drain } from '../helpers/run.ts';
-import { chunked, numbers, streamed } from '../helpers/sources.ts';
+import { chunked, numbers, streamed, upTo } from '../helpers/sources.ts';
 
 async function epochs(dataset, options = {}) {
   const loader = createLoader(dataset, { log: 'silent', prefetch: 1, ...options });
@@ -29,7 +30,7 @@ test.each([
 test('keeps within its budget, and serves that part', async () => {
   const rows = numbers(100).map(({ id }) => ({ x: new Uint8Array(10_000).fill(id) }));
   const { all, stats } = await epochs(rows.cache({ maxBytes: 505_000 }).batch(10));
-  expect(all[2]).toEqual(all[0]);
+  expect(all[2].map(({ x }) => x.map((bytes) => bytes.at(-1)))).toEqual(upTo(10).map((i) => upTo(10, 10 * i)));
   expect(stats.cache.hits).toBeGreaterThanOrEqual(2 * 49);
   expect(stats.cache.hits).toBeLessThanOrEqual(2 * 50 + 10);
 });
@@ -73,4 +74,23 @@ test('a bad sample is still reported, or skipped', async () => {
     [0, 2],
     [0, 2],
   ]);
+});
+
+test('files of one name keep their own rows', async () => {
+  const files = [1, 2, 3].map((n) => new File([`n\n${n}\n`], 'download'));
+  const arrays = [1, 2, 3].map((n) => new File([Uint8Array.of(n)], 'download'));
+  for (const source of [csv(files), records(arrays, { fields: { n: { dtype: 'uint8' } } })]) {
+    const { all } = await epochs(source.map(({ n }) => 10 * n).cache());
+    expect(all).toEqual([0, 1, 2].map(() => [10, 20, 30]));
+  }
+});
+
+test.each([
+  ['after', (inputs, work) => work(concat(inputs))],
+  ['in each of', (inputs, work) => concat(inputs.map(work))],
+])('it hits %s 600 inputs', async (_, arrange) => {
+  const inputs = upTo(600).map((first) => numbers(1, first));
+  const { all, stats } = await epochs(arrange(inputs, (source) => source.map(({ id }) => id).cache()).batch(100));
+  expect(all[2].flatMap(({ data }) => [...data])).toEqual(upTo(600));
+  expect(stats.cache.misses).toBe(600);
 });

@@ -119,6 +119,7 @@ export function batchSequences<const O extends BatchSequencesOptions>(
         name,
         settings,
         givesBatches: true,
+        collates: true,
         prepare(sample) {
           const length = Math.max(...by.map((field) => lengthOf(sequenceOf(name, sample, field))));
           return { sample: length > maxLength ? null : sample, length, bytes: bucket ? weigh(sample) : 0 };

@@ -1,6 +1,9 @@
+import { execFile } from 'node:child_process';
 // shardfeed/node: worker_threads, folders and the terminal's progress.
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { createLoader, fromArrays } from 'shardfeed';
 import { classFolders } from 'shardfeed/formats';
 import { listFolder, terminalProgress, workerThreads } from 'shardfeed/node';
@@ -59,4 +62,20 @@ test('a terminal gets a bar with the total, the rate and the time left', async (
 
 test('a log gets a plain line for the epoch', async () => {
   expect((await progressOn({})).at(-1)).toMatch(/^Epoch 1: batch 4 of 4, [\w ,/]+\n$/);
+});
+
+test.each([
+  ['push', '1,2\n'],
+  ['timeout', 'timeout\n'],
+])('a program ends by itself, and not too soon: %s', async (name, printed) => {
+  const program = fileURLToPath(new URL('./program.mjs', import.meta.url));
+  expect((await promisify(execFile)(process.execPath, [program, name], { timeout: 55_000 })).stdout).toBe(printed);
+});
+
+test('a thread that never calls expose says so', async () => {
+  const path = join(scratch(), 'empty.mjs');
+  writeFileSync(path, '');
+  const loader = createLoader(workerThreads(path), { workers: 0 });
+  await expect(loader.epoch().next()).rejects.toThrow('must call expose');
+  await loader.close();
 });

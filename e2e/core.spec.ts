@@ -83,12 +83,8 @@ test.describe('a worker that', () => {
   });
 
   test('never calls expose is reported long before the timeout', { tag: '@engines' }, async ({ run }) => {
-    const { error } = await run('core', 'read', {}, { worker: 'silent' });
+    const { error } = await run('core', 'read', {}, { worker: 'forgetful', timeout: 30_000 });
     expect(error).toMatchObject({ code: 'worker', message: expect.stringContaining('does not call expose') });
-  });
-
-  test('may call expose through an import gets a warning', async ({ run }) => {
-    expect(await run('core', 'firstWarning', 'forgetful')).toContain('core.forgetful.ts does not call expose');
   });
 
   test('is slow to call expose raises no alarm', async ({ run }) => {

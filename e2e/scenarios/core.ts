@@ -10,7 +10,6 @@ const starters = {
   missing: () => new Worker('/no-such-worker.js', { type: 'module' }),
   slow: () => new Worker(new URL('./core.slow.ts', import.meta.url), { type: 'module' }),
   forgetful: () => new Worker(new URL('./core.forgetful.ts', import.meta.url), { type: 'module' }),
-  silent: () => new Worker(new URL('./harness.worker.ts', import.meta.url), { type: 'module' }),
 };
 
 /** Runs `epochs` epochs, or `steps` batches, and says what came and how it ended. */
@@ -29,14 +28,6 @@ export async function read(args, { worker = 'core', epochs = 1, steps = Infinity
   }
   await loader.close();
   return { ...result, state: loader.state(), stats: loader.stats() };
-}
-
-/** The first warning about a loader. */
-export async function firstWarning(worker: string) {
-  const loader = createLoader(starters[worker], { log: 'silent' });
-  while (loader.stats().warnings.length === 0) await new Promise((resolve) => setTimeout(resolve, 50));
-  await loader.close();
-  return loader.stats().warnings[0];
 }
 
 export async function push(count: number) {

@@ -1,4 +1,5 @@
 // Runs the function that builds a pipeline. Sources that must look at their files to be built get the loader's settings.
+import { ShardfeedError } from '../../base/errors.ts';
 import type { Stage } from '../plan/stage.ts';
 import type { Settings } from '../transport/protocol.ts';
 
@@ -16,6 +17,10 @@ export async function buildWith(build: Build, settings: BuildSettings): Promise<
   building.push(settings);
   try {
     return await build(settings.args);
+  } catch (cause) {
+    if (settings.args !== undefined || !(cause instanceof TypeError) || !/undefined/.test(cause.message)) throw cause;
+    const message = `The pipeline failed without args: ${cause.message}. If its function takes any, give createLoader { args }.`;
+    throw new ShardfeedError('option', message, { cause });
   } finally {
     building.splice(building.indexOf(settings), 1);
   }

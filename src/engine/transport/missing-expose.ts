@@ -4,8 +4,11 @@ import type { Exposer } from './handshake.ts';
 
 /** Silence is looked into after this long, and then again as often. */
 const PATIENCE_MS = 2000;
-/** A call, as written or as a bundler leaves it; our greeting; or signs of a bundle that is in several files. */
-const MAY_CALL = /\bexpose\w*\)?\s*\(|shardfeed:\s*["'`]ready|importScripts\(|\bimport[{"*]/;
+const GREETING = /shardfeed:\s*["'`]ready/;
+const HOLDS_LIBRARY = /shardfeed\.connect/;
+/** As it is written, or as a bundler leaves it. */
+const CALL = /\bexpose\w*\)?\s*\(/;
+const SPLIT_BUNDLE = /importScripts\(|\bimport[{"*]/;
 const IMPORT = /\b(?:from|import)\s*\(?\s*["'`]([^"'`]*)|\bimport\s*\(/g;
 const LIBRARY = /node_modules|shardfeed|@vite/;
 
@@ -38,7 +41,7 @@ export function watchScripts(
     clearInterval(timer);
     const urls = [...new Set(arrived)];
     const texts = await Promise.all(urls.map((url) => textAt(url).catch(() => undefined)));
-    if (texts.some((text) => text === undefined || MAY_CALL.test(text))) return;
+    if (texts.some((text) => text === undefined || mayExpose(text))) return;
     // A script that has only just arrived gets its time too.
     await new Promise((resolve) => setTimeout(resolve, PATIENCE_MS / 2));
     const whole = [...texts.join().matchAll(IMPORT)].every(([, name = '']) => LIBRARY.test(name));
@@ -49,6 +52,11 @@ export function watchScripts(
   }, PATIENCE_MS);
   observer.observe({ type: 'resource' });
   return stop;
+}
+
+/** A bundle that holds the library has its greeting only if that is used, and may have other functions of that name. */
+function mayExpose(script: string): boolean {
+  return GREETING.test(script) || SPLIT_BUNDLE.test(script) || (CALL.test(script) && !HOLDS_LIBRARY.test(script));
 }
 
 async function textAt(url: string): Promise<string | undefined> {

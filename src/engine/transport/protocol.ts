@@ -91,6 +91,15 @@ export interface StagePlan {
   batched: boolean;
 }
 
+/** What the sources say about their data. */
+export type Metadata = Record<string, Json> & {
+  /**
+   * The class names, by label: a list, or from tables and the standard datasets a list for each field. Absent where
+   * the data names none.
+   */
+  classes: string[] & Record<string, string[]>;
+};
+
 export interface Description {
   /** The fields of the first batch, nested ones by dotted name. Empty for a live source, which cannot be looked into. */
   fields: Record<string, FieldDescription>;

@@ -27,3 +27,15 @@ export function describeCorpus(name: string, tests: () => void) {
   console.log(`Skipped "${name}": SHARDFEED_CORPUS is not set.`);
   return describe.skip(name, (test) => test('needs SHARDFEED_CORPUS'));
 }
+
+/** The warnings of a loader after its first `steps` batches, or its whole epoch. */
+export async function warningsOf(dataset, steps = Infinity, options = {}) {
+  const loader = createLoader(dataset, { cache: false, log: 'silent', ...options });
+  try {
+    let step = 0;
+    for await (const _ of loader) if (++step === steps) break;
+    return loader.stats().warnings;
+  } finally {
+    await loader.close();
+  }
+}

@@ -27,6 +27,7 @@ describe('warnings', () => {
   test.each([
     ['use split before shuffle', shuffled.skip(80)],
     ['use split before shuffle', shuffled.batch(10).skip(8)],
+    ['use split before shuffle', shuffled.subset(upTo(20))],
     ['never gets past', concat([numbers(2).repeat(), numbers(2)])],
     ['Shuffle after it', join([shuffled, labels])],
     ['shuffle after zip', zip([shuffled.map(({ id }) => id), shuffled])],
@@ -91,6 +92,16 @@ describe('a shuffle of a stream that is longer than its window', () => {
   test('finds a class of any name once it changes', async () => {
     const rows = classed(streamed([3000], { rows: 100 }), 'digit').shuffle({ window: { samples: 200 } });
     expect(await warningsOf(rows.batch(200))).toEqual([expect.stringContaining('sorted by "digit"')]);
+  });
+
+  test('and of an index with few, large chunks', async () => {
+    const rows = classed(chunked(3000, { rows: 1000 })).shuffle({ window: { chunks: 1 } });
+    expect(await warningsOf(rows.batch(100))).toEqual([expect.stringContaining('smaller chunks')]);
+  });
+
+  test('says nothing of a mixture of one dataset for each class', async () => {
+    const classes = [0, 1].map((label) => table(() => label).shuffle({ window: { samples: 200 } }));
+    expect(await warningsOf(mix(classes).batch(500), 4)).toEqual([]);
   });
 
   test('is cured as the warning says', async () => {

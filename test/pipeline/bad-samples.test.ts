@@ -103,6 +103,11 @@ describe('partitions', () => {
     }
   });
 
+  test('give up on an endless input that is all bad', async () => {
+    const endless = refusing(numbers(4), 0, 1, 2, 3).repeat().batch(2);
+    await expect(partitions(endless, 2, { maxErrors })).rejects.toThrow('more than maxErrors');
+  });
+
   test('of a stream stop where take does', async () => {
     const taken = streamed([20]).take(10);
     expect(sorted(idsOf((await partitions(taken.batch(4), 3)).flat()))).toEqual(upTo(10));

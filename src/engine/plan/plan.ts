@@ -1,7 +1,7 @@
 // The planning pass: what holds of each stage's items, worked out from its inputs before anything is read.
 import { traitsOf } from '../../base/op.ts';
 import { digest } from '../../base/random/hash.ts';
-import { type Kind, RUNS_ON_SHARES, TAKES_ANY_ORDER } from './kinds.ts';
+import { RUNS_ON_SHARES, TAKES_ANY_ORDER } from './kinds.ts';
 import type { Stage } from './stage.ts';
 import { inputsOf, isBatched } from './tree.ts';
 
@@ -39,7 +39,7 @@ export function planOf(stage: Stage): Plan {
 }
 
 function derive(stage: Stage, inputs: Plan[]): Plan {
-  const kind = stage.kind as Kind;
+  const { kind } = stage;
   const any = (property: keyof Plan): boolean => inputs.some((input) => input[property]);
   const branches = ['repeat', 'concat', 'blend', 'pair'].includes(kind);
   const reorders = ['shuffle', 'sample'].includes(kind) || stage.random || (branches && any('reorderedBy'));
@@ -93,7 +93,7 @@ export function orderOf(stage: Stage, positions = true): string {
   const { kind, name, settings, each } = stage;
   const [input] = inputsOf(stage);
   if (kind === 'map') return orderOf(input, positions) + (positions && isPositional(stage) ? '#' : '');
-  const bySettings = ['shuffle', 'sample', 'pick', 'take', 'skip', 'repeat'].includes(kind as Kind) && !each;
+  const bySettings = ['shuffle', 'sample', 'pick', 'take', 'skip', 'repeat'].includes(kind) && !each;
   if (bySettings) return digest(JSON.stringify([name, settings, orderOf(input, positions)]));
   if (!identities.has(stage)) identities.set(stage, identified++);
   return `${identities.get(stage)}`;

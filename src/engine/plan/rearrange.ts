@@ -153,7 +153,7 @@ function joinLike(runs: Run[]): Run {
   if (first.kind === 'values') {
     const like = runs as ValuesRun[];
     const [values, origins] = [joinItems(like.map((run) => run.values)), joinItems(like.map((run) => run.origins))];
-    return { ...first, count, values, origins, hints: joinHints(like.map((run) => run.hints)) };
+    return { ...first, count, values, origins, hints: joinTypes(like.map((run) => run.hints)) };
   }
   const like = runs as CallRun[];
   const joined = { ...first, count, input: concat(like.map((run) => run.input)) } as CallRun;

@@ -1,6 +1,6 @@
 // The one place that refuses a pipeline which cannot end, and words the warnings about order.
 import { ShardfeedError } from '../../base/errors.ts';
-import { planOf, reorderedAlike } from './plan.ts';
+import { type Plan, planOf, reorderedAlike } from './plan.ts';
 import type { Stage } from './stage.ts';
 import { inputsOf, labelOf, stagesOf } from './tree.ts';
 
@@ -20,9 +20,10 @@ function problemOf(stage: Stage): string | undefined {
   if (kind === 'concat' && inputs.slice(0, -1).some(({ length }) => length === 'endless')) {
     return 'concat never gets past an endless dataset. Cut it with take, or use mix.';
   }
-  if (kind === 'skip' && stage.settings !== 0 && input.reorderedBy && input.length !== 'endless') {
+  const holdsOut = (kind === 'skip' && stage.settings !== 0) || name === 'subset';
+  if (holdsOut && input.reorderedBy && input.length !== 'endless') {
     return (
-      `skip after ${input.reorderedBy.name} leaves out other samples in each epoch, so it holds nothing out of ` +
+      `${name} after ${input.reorderedBy.name} leaves out other samples in each epoch, so it holds nothing out of ` +
       'training. For parts that never overlap, use split before shuffle.'
     );
   }
@@ -42,18 +43,20 @@ function problemOf(stage: Stage): string | undefined {
   return undefined;
 }
 
-/** For a shuffle of a stream that has shown itself to be longer than the window, and to be sorted by `field`. */
-export function weakShuffle(shuffle: Stage, field?: string): string {
-  const { orderedFor, dropsRows, replayable } = planOf(inputsOf(shuffle)[0]);
+/** For a shuffle whose input has shown itself to be longer than the window, and to be sorted by `field`. */
+export function weakShuffle(shuffle: Stage, indexed: boolean, field?: string): string {
   const sorted = field === undefined ? '' : `, and the data looks sorted by "${field}"`;
-  const cure = orderedFor
-    ? `Put it before ${labelOf(orderedFor)}, whose function takes a context and so keeps the shards in their order`
-    : dropsRows
-      ? 'Put it before filter and flatMap'
-      : replayable
-        ? 'Use sample({ replacement: false }) straight after the source in its place, which indexes the files first'
-        : 'Mix the samples where they are made';
-  return `${labelOf(shuffle)} mixes only one window of this stream at a time${sorted}. ${cure}, or raise its window.`;
+  const cure = indexed ? 'Write the files with smaller chunks' : cureOfStream(planOf(inputsOf(shuffle)[0]));
+  return `${labelOf(shuffle)} mixes only one window of its input at a time${sorted}. ${cure}, or raise its window.`;
+}
+
+function cureOfStream({ orderedFor, dropsRows, replayable }: Plan): string {
+  if (orderedFor)
+    return `Put it before ${labelOf(orderedFor)}, whose function takes a context and so keeps shards in order`;
+  if (!replayable) return 'Mix the samples where they are made';
+  const indexing =
+    'sample({ replacement: false }) straight after the source in its place, which indexes the files first';
+  return dropsRows ? `Put it before filter and flatMap, or use ${indexing}` : `Use ${indexing}`;
 }
 
 /** For a bad sample or blank row that is left out with nothing in its place, before a stage that pairs by position. */

@@ -15,7 +15,7 @@ import type { OrderVersion, Source } from './source.ts';
 export interface Stage {
   /** The name in `stats()`, `describe()` and errors. */
   name: string;
-  kind?: Kind;
+  kind: Kind;
   /** Whether it looks at the positions of its items. By default, if a function of it takes a context. */
   positional?: boolean;
   /** Whether its items may differ, in number and value, from epoch to epoch. */
@@ -45,7 +45,6 @@ export interface Stage {
   index?(scope: Scope, force: boolean): Promise<View | undefined>;
   /** The output as a stream, from the start or from a state of its own. Used where `index` gives nothing. */
   open?(scope: Scope, state: never): Promise<Cursor>;
-  lockstep?: boolean;
 
   /** In the pool: one item from one item. */
   each?(value: never, ctx: OpContext): unknown;
@@ -128,13 +127,14 @@ export interface Pass {
   share?: Share;
   /** The number of equal stretches that shuffles must not mix, one for each partition. */
   partitions: number;
-  segments?: number;
   /** Set by a shuffle: streamed shards are read in an order that `key` decides, `width` at a time. */
   spread?: { key: number; width: number };
   /** Whether bad samples must keep their place, as gaps. */
   gaps?: boolean;
   /** Whether a later stage pairs these items with others by position. */
   paired?: boolean;
+  /** Whether a later stage puts these items among those of other datasets. */
+  combined?: boolean;
   /** Whether timing may decide the order: it was allowed, and no later stage resumes by reading items again. */
   racing?: boolean;
   /** Whether the pass is only a look at the data, of which nothing is to be counted. */

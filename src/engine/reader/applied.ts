@@ -7,7 +7,7 @@ import type { Cursor, Scope, View } from '../plan/stage.ts';
 /** `n` items have been read from `input`. All partitions together have read `all`, where that is another number. */
 export type Counted = { n: number; all?: number; input: Json };
 
-export async function applied(scope: Scope, state: Counted | undefined, _anyOrder?: boolean): Promise<Cursor> {
+export async function applied(scope: Scope, state: Counted | undefined): Promise<Cursor> {
   const input = await scope.input().open(state?.input);
   const { batched, live } = planOf(scope.stage);
   const { share, orderVersion } = scope.pass;

@@ -2,7 +2,7 @@
 
 import { derive, hashText } from '../../base/random/hash.ts';
 import type { Json } from '../../base/values.ts';
-import { type Kind, RUNS_ON_SHARES } from '../plan/kinds.ts';
+import { RUNS_ON_SHARES } from '../plan/kinds.ts';
 import { planOf } from '../plan/plan.ts';
 import { passOfInput, readsAhead } from '../plan/requests.ts';
 import type { Address, Run } from '../plan/run.ts';
@@ -48,7 +48,7 @@ export class StageScope implements Scope {
 
   branch(index: number, variant = 0, changes?: Partial<Pass>): Scope {
     const key = derive(derive(this.key, index), variant);
-    const { share, spread } = this.input(index).pass;
+    const { share, spread } = passOfInput(this.stage, this.pass, this.#streaming, this.runtime.tolerant);
     if (this.stage.endless) this.runtime.activity.round();
     const own = { key, share: share && { ...share, uneven: undefined }, spread: spread && { ...spread, key } };
     return this.input(index, { ...own, ...changes });
@@ -81,7 +81,7 @@ export class StageScope implements Scope {
     const view = await this.#with({ partitions: partitionsOf(state as ScanState, this) }).index();
     if (view) return scan(this, view, state as ScanState);
     if ((state as ScanState | undefined)?.data !== undefined) throw otherData(`${this.label} has lost its index`);
-    const dealt = share && !RUNS_ON_SHARES.includes(this.stage.kind as Kind);
+    const dealt = share && !RUNS_ON_SHARES.includes(this.stage.kind);
     const cursor = await this.#with(dealt ? WHOLE : {}, true).#stream(state);
     return dealt ? deal(cursor, share) : cursor;
   }

@@ -1,9 +1,13 @@
 // Partitions wait for each other at every step, so one whose batch is all bad samples repeats a good one.
 import { select, slice } from '../plan/rearrange.ts';
 import type { Run } from '../plan/run.ts';
-import type { Evaluated } from '../plan/stage.ts';
+import type { Evaluated, Stage } from '../plan/stage.ts';
+import { isBatched, stageAt } from '../plan/tree.ts';
 import type { Position } from '../transport/protocol.ts';
 import { type Course, epochScope } from './steps.ts';
+
+/** An endless input may have no good sample at all. */
+const MOST_TRIED = 1024;
 
 export function gaveValue({ failures }: Evaluated): boolean {
   return failures.every((failure) => failure.partial);
@@ -15,12 +19,14 @@ export async function standIn(
   position: Position,
   narrow: boolean,
 ): Promise<{ run: Run; result: Evaluated } | undefined> {
-  const { runtime, signal } = course;
+  const { root, runtime, signal } = course;
   for (const share of [course.share, undefined]) {
+    let tried = 0;
     const cursor = await epochScope(course, position, { share, looking: true }).open();
     try {
-      for (let batch = await cursor.read(1); batch.count > 0; batch = await cursor.read(1)) {
-        for (const run of singles(batch)) {
+      for (let batch = await cursor.read(1); batch.count > 0 && tried < MOST_TRIED; batch = await cursor.read(1)) {
+        for (const run of singles(batch, root)) {
+          if (++tried > MOST_TRIED) break;
           const result = await runtime.evaluate(run, { narrow, signal });
           if (gaveValue(result)) return { run, result };
         }
@@ -33,10 +39,12 @@ export async function standIn(
 }
 
 /** The one item of `run`, made of each of its samples alone. */
-function singles(run: Run): Run[] {
-  if (run.kind === 'merge') return singles(select(run.runs[run.picks[0]], [run.ranks[0]]));
+function singles(run: Run, root: Stage): Run[] {
+  if (run.kind === 'merge') return singles(select(run.runs[run.picks[0]], [run.ranks[0]]), root);
   if (run.kind !== 'call' && run.kind !== 'detour') return [run];
-  if (run.kind === 'detour' || !run.ends) return singles(run.input).map((input) => ({ ...run, input }));
+  if (run.kind === 'detour' || !run.ends) return singles(run.input, root).map((input) => ({ ...run, input }));
+  const { kind, inputs } = stageAt(root, run.address);
+  if (kind !== 'batch' || isBatched(inputs.at(0))) return [run];
   const ends = Uint32Array.of(1);
   return Array.from({ length: run.input.count }, (_, i) => ({ ...run, ends, input: slice(run.input, i, i + 1) }));
 }

@@ -31,7 +31,7 @@ const PULL_MS = 10;
 
 let activations = 0;
 
-export interface GeneratorPlan {
+export interface GeneratorConfig {
   start(ctx: GeneratorContext): unknown;
   /** Names the items' origin, and tells this generator from others in a checkpoint. */
   file: string;
@@ -39,8 +39,8 @@ export interface GeneratorPlan {
   buffer: number;
 }
 
-export function generatorStage(plan: GeneratorPlan): Stage {
-  const { file, yields, buffer } = plan;
+export function generatorStage(config: GeneratorConfig): Stage {
+  const { file, yields, buffer } = config;
   const running = new Map<number, (most: number) => Promise<Pulled>>();
   return {
     name: 'fromGenerator',
@@ -49,7 +49,7 @@ export function generatorStage(plan: GeneratorPlan): Stage {
     inputs: [],
     batched: yields !== 'samples',
     async serve({ id, start, most }: Request) {
-      if (start) running.set(id, puller(plan, start));
+      if (start) running.set(id, puller(config, start));
       const pulled = await running.get(id)?.(most);
       if (pulled?.done) running.delete(id);
       return pulled;
@@ -95,7 +95,7 @@ export function generatorStage(plan: GeneratorPlan): Stage {
 
 /** In the pool: a function that takes up to `most` more items. Asking for none ends the generator. */
 function puller(
-  { start, yields }: GeneratorPlan,
+  { start, yields }: GeneratorConfig,
   from: NonNullable<Request['start']>,
 ): (most: number) => Promise<Pulled> {
   let drawn = from.drawn ?? 0;

@@ -29,7 +29,7 @@ export interface MuxOptions {
   prune?: boolean;
 }
 
-interface Plan extends Required<Omit<MuxOptions, 'weights'>> {
+interface MuxConfig extends Required<Omit<MuxOptions, 'weights'>> {
   weights: Float64Array;
   /** The inputs with a positive weight. */
   pool: number[];
@@ -57,7 +57,7 @@ export function muxStage(inputs: Stage[], names: string[], options: MuxOptions):
   }
   const weights = checkWeights('mux', options.weights, inputs.length);
   const pool = [...weights.keys()].filter((input) => weights[input] > 0);
-  const plan = { active, rate, distribution, mode, prune, weights, pool, names };
+  const config = { active, rate, distribution, mode, prune, weights, pool, names };
   return {
     name: 'mux',
     settings: [active, `${rate}`, distribution, mode, prune, [...weights]],
@@ -65,13 +65,13 @@ export function muxStage(inputs: Stage[], names: string[], options: MuxOptions):
     kind: 'blend',
     endless: mode !== 'exhaustive' || (rate === Infinity && undefined),
     random: true,
-    open: async (scope, state?: MuxState) => new MuxCursor(scope, plan, state).cursor,
+    open: async (scope, state?: MuxState) => new MuxCursor(scope, config, state).cursor,
   };
 }
 
 class MuxCursor {
   readonly #scope: Scope;
-  readonly #plan: Plan;
+  readonly #config: MuxConfig;
   readonly #slots: (Slot | undefined)[];
   readonly #unused: (activation: number) => number;
   /** Inputs that gave nothing. Without pruning, only since the last item: when all are here, the mux ends. */
@@ -81,16 +81,16 @@ class MuxCursor {
   #activations: number;
   #choose?: (random: number) => number;
 
-  constructor(scope: Scope, plan: Plan, state?: MuxState) {
+  constructor(scope: Scope, config: MuxConfig, state?: MuxState) {
     this.#scope = scope;
-    this.#plan = plan;
-    this.#unused = permutation(derive(scope.key, -1), plan.pool.length);
+    this.#config = config;
+    this.#unused = permutation(derive(scope.key, -1), config.pool.length);
     this.#pruned = state?.pruned ?? [];
     this.#empty = new Set(this.#pruned);
     this.#picks = state?.n ?? 0;
     this.#activations = state?.activations ?? 0;
     this.#slots = state?.slots.map((slot) => (slot ? this.#open(...slot) : undefined)) ?? [];
-    while (this.#slots.length < plan.active) this.#slots.push(this.#activate());
+    while (this.#slots.length < config.active) this.#slots.push(this.#activate());
   }
 
   readonly cursor: Cursor = {
@@ -101,7 +101,7 @@ class MuxCursor {
       pruned: this.#pruned,
       slots: this.#slots.map((slot) => (slot ? [slot.input, slot.number, slot.quota, slot.lazy.state] : null)),
     }),
-    remaining: () => (this.#plan.mode === 'exhaustive' ? undefined : Infinity),
+    remaining: () => (this.#config.mode === 'exhaustive' ? undefined : Infinity),
     close: () => {
       for (const slot of this.#slots.splice(0)) slot?.lazy.close();
     },
@@ -109,7 +109,7 @@ class MuxCursor {
 
   async #read(): Promise<Run> {
     const { key, pass } = this.#scope;
-    const { weights, pool, prune, names } = this.#plan;
+    const { weights, pool, prune, names } = this.#config;
     while (this.#empty.size < pool.length && this.#slots.some(Boolean)) {
       this.#choose ??= chooser(this.#slots.map((slot) => (slot ? weights[slot.input] : 0)));
       const at = this.#choose(draw(key, this.#picks++));
@@ -143,12 +143,12 @@ class MuxCursor {
     const random = draws(derive(derive(key, -2), this.#activations));
     const input = this.#eligible(random);
     if (input === undefined) return undefined;
-    this.#scope.count(`activations.${this.#plan.names[input]}`);
+    this.#scope.count(`activations.${this.#config.names[input]}`);
     return this.#open(input, this.#activations++, this.#quota(input, random), null);
   }
 
   #eligible(random: () => number): number | undefined {
-    const { mode, pool, prune } = this.#plan;
+    const { mode, pool, prune } = this.#config;
     if (mode === 'exhaustive')
       return this.#activations < pool.length ? pool[this.#unused(this.#activations)] : undefined;
     const open = new Set(mode === 'singleActive' ? this.#slots.flatMap((slot) => slot?.input ?? []) : []);
@@ -161,7 +161,7 @@ class MuxCursor {
   }
 
   #quota(input: number, random: () => number): number | null {
-    const { rate, distribution, weights, pool, active } = this.#plan;
+    const { rate, distribution, weights, pool, active } = this.#config;
     if (rate === Infinity) return null;
     if (distribution === 'constant') return Math.ceil(rate);
     let others = this.#slots.reduce((sum, slot) => sum + (slot ? weights[slot.input] : 0), 0);

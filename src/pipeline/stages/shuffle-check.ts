@@ -1,11 +1,11 @@
-// Looks at a few samples from the windows of a shuffled stream, to tell whether the window is too small for the data.
+// Looks at a few samples from the windows of a shuffle, to tell whether the window is too small for the data.
 import { isRecord } from '../../base/values.ts';
 import { placesOf } from '../../engine/plan/inspect.ts';
 import { planOf } from '../../engine/plan/plan.ts';
 import { select } from '../../engine/plan/rearrange.ts';
 import { weakShuffle } from '../../engine/plan/review.ts';
 import { type Run, range } from '../../engine/plan/run.ts';
-import type { Scope } from '../../engine/plan/stage.ts';
+import type { Scope, View } from '../../engine/plan/stage.ts';
 
 const PROBES = 64;
 /** Fewer samples than this show nothing, unless they are all of one class. */
@@ -15,28 +15,26 @@ const LABEL = /(^|[._])(label|class|cls|target|category|y)s?($|_)/i;
 type Columns = Map<string, unknown[]>;
 
 /**
- * Gives a function to call with each window of a stream that has more than one. It looks at windows 0, 1, 2, 4, 8 and
+ * Gives a function to call with each window of an input that has more than one. It looks at windows 0, 1, 2, 4, 8 and
  * so on, in the first pass of a loader.
  */
-export function windowChecker(scope: Scope): (window: Run) => Promise<void> | undefined {
+export function windowChecker(scope: Scope, indexed = false): (window: Run) => Promise<void> | undefined {
   const { runtime, stage, pass } = scope;
   const { orderedFor, repeats, batched } = planOf(stage.inputs.at(0) as Scope['stage']);
   const files = new Set<string>();
   let first: Columns | undefined;
   let number = 0;
   const check = async (window: Run): Promise<void> => {
-    const count = Math.min(PROBES, window.count);
-    const spaced = range(0, count).map((i) => Math.floor((i * window.count) / count));
-    const probes = select(window, spaced);
+    const probes = select(window, spaced(0, window.count));
     for (const file of placesOf(probes).files) files.add(file);
     const columns = columnsOf((await runtime.evaluate(probes, { signal: pass.signal })).values);
-    // Stretches of one class are also what well mixed shards, and a whole round of a repeat, look like.
-    const telling = !first && !repeats && files.size <= 4;
+    // Stretches of one class are also what well mixed shards, a round of a repeat and one input of many look like.
+    const telling = !first && !repeats && !pass.combined && files.size <= 4;
     const [field] =
       [...columns].find(([name, values]) => (telling ? sorted(name, values) : moved(first?.get(name), values))) ?? [];
     first ??= columns;
-    if (field === undefined && !(orderedFor && files.size > 1)) return;
-    runtime.warn(weakShuffle(stage, field), stage);
+    if (field === undefined && !(!indexed && orderedFor && files.size > 1)) return;
+    runtime.warn(weakShuffle(stage, indexed, field), stage);
     number = Infinity;
   };
   return (window) => {
@@ -46,6 +44,28 @@ export function windowChecker(scope: Scope): (window: Run) => Promise<void> | un
     // What fails here fails again when its turn comes.
     return due ? check(window).catch(() => {}) : undefined;
   };
+}
+
+/** `view`, whose `windows` are checked as they are reached. For chunks so large that few of them make a window. */
+export function checkedView(scope: Scope, view: View, windows: number): View {
+  const check = windowChecker(scope, true);
+  const size = view.length / windows;
+  let reached = -1;
+  const pick: View['pick'] = (indices, salts) => {
+    const window = Math.floor(indices[0] / size);
+    if (window > reached) {
+      reached = window;
+      check(view.pick(spaced(Math.ceil(window * size), Math.floor(size) - 1)));
+    }
+    return view.pick(indices, salts);
+  };
+  return { ...view, pick };
+}
+
+/** Even steps through `length` items from `start`. */
+function spaced(start: number, length: number): Float64Array {
+  const count = Math.min(PROBES, length);
+  return range(0, count).map((i) => start + Math.floor((i * length) / count));
 }
 
 /** The fields that could be classes. */

@@ -33,7 +33,7 @@ export function shuffledView(view: View, window: ShuffleWindow, key: number, par
   };
 }
 
-function windowsIn({ length, bytes, starts }: View, window: ShuffleWindow): number {
+export function windowsIn({ length, bytes, starts }: View, window: ShuffleWindow): number {
   if ('samples' in window) return Math.ceil(length / window.samples);
   if ('chunks' in window) return Math.ceil((starts ? starts.length - 1 : 1) / window.chunks);
   return Math.max(1, Math.ceil(bytes / window.bytes));

@@ -3,13 +3,17 @@ import { checkInteger, checkOptions, optionError } from '../../base/check.ts';
 import type { Stage } from '../../engine/plan/stage.ts';
 import type { Counted } from '../../engine/reader/applied.ts';
 import { inStoredOrder } from '../../engine/reader/views.ts';
+import { checkedView } from './shuffle-check.ts';
 import { shuffledStream } from './shuffle-stream.ts';
-import { DEFAULT_WINDOW, type ShuffleWindow, shuffledView } from './shuffle-view.ts';
+import { DEFAULT_WINDOW, type ShuffleWindow, shuffledView, windowsIn } from './shuffle-view.ts';
 
 export interface ShuffleOptions {
   /** How much is mixed at once. Default 64 MiB. */
   window?: ShuffleWindow;
 }
+
+/** A window of fewer chunks than this may miss classes of sorted data. */
+const FEW_CHUNKS = 8;
 
 export function shuffleStage(input: Stage, options: ShuffleOptions): Stage {
   checkOptions('shuffle', options, ['window']);
@@ -35,7 +39,11 @@ export function shuffleStage(input: Stage, options: ShuffleOptions): Stage {
       const view = await scope.input().index(force);
       if (unshuffled) return view;
       if (!view || view.length === Infinity) return undefined;
-      return shuffledView(orderVersion > 1 ? inStoredOrder(view) : view, window, scope.key, partitions);
+      const stored = orderVersion > 1 ? inStoredOrder(view) : view;
+      const shuffled = shuffledView(stored, window, scope.key, partitions);
+      const windows = Math.min(view.length, windowsIn(stored, window));
+      const coarse = windows > 1 && stored.bytes > 0 && (stored.starts?.length ?? Infinity) < FEW_CHUNKS * windows;
+      return coarse ? checkedView(scope, shuffled, windows) : shuffled;
     },
     open: (scope, state?: Counted) =>
       scope.pass.unshuffled ? scope.input().open(state) : shuffledStream(scope, window, state),

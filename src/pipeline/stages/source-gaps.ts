@@ -6,12 +6,12 @@ import { gap } from '../../engine/plan/gaps.ts';
 import { selectFrom } from '../../engine/plan/rearrange.ts';
 import { lostPlace } from '../../engine/plan/review.ts';
 import { type Part, type Run, range, valuesRun } from '../../engine/plan/run.ts';
+import type { Origin } from '../../engine/plan/source.ts';
 import type { Runtime, Scope } from '../../engine/plan/stage.ts';
 
-export interface LeftOut {
+export interface LeftOut extends Origin {
   /** How many good records come before it. */
   at: number;
-  file: string;
   /** Absent for a blank row. */
   error?: PackedError;
   /** Whether its format did not say where in the block it stood. */
@@ -22,11 +22,13 @@ type Gap = LeftOut & { error: PackedError };
 
 /** The rows that a block leaves out, in order. Its first row is record `first` of `file`. */
 export function leftOutOf({ rejected = [], blanks = [] }: Block, file: string, first: number): LeftOut[] {
-  const bad = rejected.map(({ at: given, ...error }, before) => {
-    const [at, unplaced] = [given ?? 0, given === undefined];
-    return { at, file, unplaced, error: { ...error, place: { file, ...error.place, record: first + at + before } } };
+  const bad = rejected.map(({ at, ...error }, before): LeftOut => {
+    const record = first + (at ?? 0) + before;
+    if (at === undefined) return { at: 0, file, record, error, unplaced: true };
+    return { at, file, record, error: { ...error, place: { file, ...error.place, record } } };
   });
-  return [...bad, ...blanks.map((at) => ({ at, file }))].sort((a, b) => a.at - b.at);
+  const blank = blanks.map((at) => ({ at, file, record: first + at + firstIndex(bad.length, (i) => bad[i].at > at) }));
+  return [...bad, ...blank].sort((a, b) => a.at - b.at);
 }
 
 /**
@@ -34,16 +36,13 @@ export function leftOutOf({ rejected = [], blanks = [] }: Block, file: string, f
  * `maxErrors`: it may as well be no row at all.
  */
 export function gapsOf({ pass, runtime, stage }: Scope, rows: LeftOut[]): Gap[] {
-  return rows.flatMap(({ at, file, error, unplaced }, number) => {
-    if (unplaced && pass.paired) runtime.warn(lostPlace(stage, file));
-    if (pass.gaps && error) return { at, file, error };
-    if (!pass.paired) return [];
-    if (pass.gaps && runtime.tolerant) {
-      const message = `${file} has a blank row, which leaves out the sample that it is paired with.`;
-      return { at, file, error: { name: 'Error', code: 'format', message, place: { file, offset: at + number } } };
-    }
-    runtime.warn(lostPlace(stage, file));
-    return [];
+  return rows.flatMap((row) => {
+    const { file, record, error, unplaced } = row;
+    const kept = pass.gaps && (error || (pass.paired && runtime.tolerant));
+    if (pass.paired && (!kept || unplaced)) runtime.warn(lostPlace(stage, file));
+    if (!kept) return [];
+    const message = `${file} has a blank row before record ${record}, so the sample paired with it is left out.`;
+    return { ...row, error: error ?? { name: 'Error', code: 'format', message, place: { file, record } } };
   });
 }
 
@@ -57,13 +56,13 @@ export function withGaps(gaps: Gap[], indices: Float64Array, pick: (good: Float6
     const own = at.map((i) => gaps[before[i]]);
     return valuesRun(
       own.map(({ error }) => gap(error)),
-      own.map(({ file, error }) => [{ file, record: error.place?.record ?? 0 }]),
+      own.map(({ file, record }) => [{ file, record }]),
     );
   });
 }
 
 /** For each good row of `part`, a part under which its number counts the bad rows before it. */
-export function partsByRow(part: Part, rows: LeftOut[]): Part[] {
+function partsByRow(part: Part, rows: LeftOut[]): Part[] {
   const parts = new Array<Part>(part.count);
   let [start, bad] = [0, 0];
   for (const { at, error } of [...rows, { at: part.count, error: true }]) {

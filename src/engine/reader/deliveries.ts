@@ -1,12 +1,12 @@
 // Has the pool work on as many batches as the page has asked for, and hands them out in order or as they finish.
-import { batchSize } from '../../base/collate/split.ts';
 import { placesOf } from '../plan/inspect.ts';
 import { planOf } from '../plan/plan.ts';
 import type { Run } from '../plan/run.ts';
-import type { Evaluated, Stage } from '../plan/stage.ts';
-import { isBatched, stageAt } from '../plan/tree.ts';
+import type { Evaluated } from '../plan/stage.ts';
+import { isBatched } from '../plan/tree.ts';
 import type { Delivery, Position } from '../transport/protocol.ts';
 import { quiet } from '../transport/remote.ts';
+import { itemSize } from './item-size.ts';
 import { gaveValue, standIn } from './stand-in.ts';
 import { type Course, type Step, stepsFrom } from './steps.ts';
 
@@ -43,6 +43,7 @@ export class Deliveries {
     this.#steps = stepsFrom(course, start);
     this.#done = start.done ?? [];
     this.#furthest = start;
+    course.runtime.types.restore(start.types);
     course.signal.addEventListener('abort', () => quiet(this.#steps.return(undefined as never)));
   }
 
@@ -111,6 +112,11 @@ export class Deliveries {
     for (; !slot; slot = this.#choose()) await new Promise<void>((resolve) => (this.#wake = resolve));
     const { step, failures = [], batch } = await slot.work;
     signal.throwIfAborted();
+    if (batch) {
+      const again = (): Promise<Evaluated> => runtime.evaluate(batch.run, { narrow: this.#narrow, signal });
+      batch.result = await runtime.types.conform(batch.result, again);
+      signal.throwIfAborted();
+    }
     const { skipped } = step.audit;
     for (const { error } of failures) runtime.reject(error, skipped);
     this.#slots.splice(this.#slots.indexOf(slot), 1);
@@ -123,7 +129,7 @@ export class Deliveries {
       step: number,
       last,
       total,
-      position: this.#positionAfter(step),
+      position: { ...this.#positionAfter(step), types: runtime.types.state },
       counts: audit.counts,
       skipped,
       ...runtime.takeReport(),
@@ -131,8 +137,7 @@ export class Deliveries {
     if (batch) {
       const { run, result } = batch;
       const [value] = result.values;
-      const planned = result.failures.length === 0 ? plannedSize(run, root) : undefined;
-      const size = planned ?? (isBatched(root) ? batchSize(value) : undefined) ?? 1;
+      const size = itemSize(root, run, value, result.failures.length);
       delivery.batch = { value, size, origins: placesOf(run), buffers: result.buffers };
     }
     return delivery;
@@ -146,12 +151,4 @@ export class Deliveries {
     this.#done = last ? [] : [...this.#done, before.step].filter((step) => step >= position.step);
     return this.#done.length > 0 ? { ...position, done: this.#done } : position;
   }
-}
-
-/** How many samples went into the one item of `run`, if it is a batch that is still to be made. */
-function plannedSize(run: Run, root: Stage): number | undefined {
-  if (run.kind === 'merge') return plannedSize(run.runs[run.picks[0]], root);
-  if (run.kind !== 'call') return undefined;
-  if (!run.ends) return plannedSize(run.input, root);
-  return stageAt(root, run.address).batched ? run.input.count : undefined;
 }

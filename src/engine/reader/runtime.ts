@@ -15,6 +15,7 @@ import type { Delivery, Report, Settings } from '../transport/protocol.ts';
 import { quiet } from '../transport/remote.ts';
 import { Activity } from './activity.ts';
 import { Chunks } from './chunk-store.ts';
+import { TypeKeeper } from './field-types.ts';
 import { gather } from './gather.ts';
 import type { Pool, Request } from './scheduler.ts';
 
@@ -44,6 +45,7 @@ export class ReaderRuntime implements Runtime {
   readonly tolerant: boolean;
   readonly inbox = new TransformStream<unknown, unknown>();
   readonly metadata: Record<string, Json> = {};
+  readonly types = new TypeKeeper((message, topic) => this.warn(message, topic));
   readonly #pool: Pool;
   readonly #maxErrors: number;
   readonly #memos = new Map<Stage, { name: string; value: Promise<unknown> }[]>();
@@ -72,9 +74,13 @@ export class ReaderRuntime implements Runtime {
     return this.#pool.depth;
   }
 
-  async evaluate(
+  evaluate(run: Run, options: { narrow?: boolean; signal?: AbortSignal } = {}): Promise<Evaluated> {
+    return this.types.evaluate(run, (typed) => this.#evaluate(typed, options));
+  }
+
+  async #evaluate(
     run: Run,
-    { narrow = false, signal }: { narrow?: boolean; signal?: AbortSignal } = {},
+    { narrow = false, signal }: { narrow?: boolean; signal?: AbortSignal },
   ): Promise<Evaluated> {
     const transfer = new Set<ArrayBuffer>();
     const task = await gather(run, { buffers: this.buffers, transfer });

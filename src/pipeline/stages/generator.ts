@@ -101,6 +101,9 @@ function puller(
   let drawn = from.drawn ?? 0;
   let items: Items | undefined;
   let ended = false;
+  // Each list is batched in the types of those before it.
+  const used = {};
+  const collator = { settled: used, report: { used, guessed: [] } };
   return async (most) => {
     const pulled: Pulled = { values: [], states: [] };
     try {
@@ -116,7 +119,9 @@ function puller(
         const value = given instanceof Promise ? await given : given;
         if (done || ended) return { ...pulled, done: true };
         // The generator may fill the same array again for its next item.
-        const item = structuredClone(compact(yields === 'lists' ? collate(value as unknown[]) : value, new Set()));
+        const item = structuredClone(
+          compact(yields === 'lists' ? collate(value as unknown[], {}, collator) : value, new Set()),
+        );
         if (items.state) pulled.states.push({ own: structuredClone(items.state()), drawn });
         pulled.values.push(item);
       } while (pulled.values.length < most && performance.now() - started < PULL_MS);

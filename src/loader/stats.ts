@@ -83,8 +83,10 @@ export class Recorder {
     this.add('samples', batch?.size ?? 0);
     for (const name in counts) this.#counts[name] = (this.#counts[name] ?? 0) + counts[name];
     for (const { message, place } of skipped) {
-      if (this.#skipped.has(message) || this.#skipped.size >= MOST_SKIPPED) continue;
-      this.#skipped.set(message, { ...place, message });
+      // The message may name the sample's neighbours, which differ from epoch to epoch.
+      const sample = place?.record === undefined ? message : `${place.file} ${place.record}`;
+      if (this.#skipped.has(sample) || this.#skipped.size >= MOST_SKIPPED) continue;
+      this.#skipped.set(sample, { ...place, message });
       this.#log(`Skipped a bad sample. ${message}`);
     }
   }

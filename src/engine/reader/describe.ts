@@ -16,7 +16,7 @@ export async function describe(course: Course, seed: number): Promise<Omit<Descr
     const indexed = runtime.indexed.has(stage);
     return { stage: labelOf(stage), indexed, length, live, reordered: !!reorderedBy, dropsRows, positional, batched };
   });
-  return { ...found, metadata: runtime.metadata, plan, warnings: review(root) };
+  return { ...found, metadata: runtime.metadata as Description['metadata'], plan, warnings: review(root) };
 }
 
 async function firstBatch(course: Course, seed: number): Promise<Pick<Description, 'fields' | 'length'>> {

@@ -24,6 +24,9 @@ import { describeProgress, Pace } from './progress.ts';
 import { Recorder, type Stats } from './stats.ts';
 import { Watchdog } from './watchdog.ts';
 
+/** A delivery from the feed. It enters the statistics once, however often a loop fails on it. */
+type Taken = ReturnType<Feed['take']> & { counted?: boolean };
+
 interface Loop {
   pace?: Pace;
   over: boolean;
@@ -61,7 +64,7 @@ export class Loader<B> implements AsyncIterable<B> {
   /** Whether any loop has begun. */
   #looped = false;
   /** A delivery that was taken from the feed, but that an error has kept from the loop. */
-  #pending?: ReturnType<Feed['take']> & { counted?: boolean };
+  #pending?: Taken;
   /** What `onProgress` threw while the loop was waiting. */
   #thrown?: { error: unknown };
   /** The first batch, for `describe()`, where it cannot be made twice. */
@@ -212,7 +215,7 @@ export class Loader<B> implements AsyncIterable<B> {
           if (loop.over || feed.arrival) continue;
           this.#pending = feed.take();
         }
-        const { delivery, staged } = this.#accept();
+        const { delivery, staged } = this.#accept(this.#pending);
         const { batch, epoch, step, last } = delivery;
         this.#held = staged;
         const value = staged ? staged.take() : batch?.value;
@@ -253,8 +256,7 @@ export class Loader<B> implements AsyncIterable<B> {
   }
 
   /** Moves the position past the pending delivery. If this throws, the delivery waits for the next loop. */
-  #accept(): ReturnType<Feed['take']> {
-    const entry = this.#pending as ReturnType<Feed['take']> & { counted?: boolean };
+  #accept(entry: Taken): Taken {
     const { delivery } = entry;
     const thrown = this.#thrown;
     this.#thrown = undefined;

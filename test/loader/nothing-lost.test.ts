@@ -47,6 +47,13 @@ describe('a live source', () => {
         .shuffle({ window: { samples: 6 } })
         .take(4),
     ],
+    [
+      'two takes',
+      fromPage()
+        .take(4)
+        .filter(() => true)
+        .take(4),
+    ],
     ['batch', fromPage().batch(2).take(2)],
     ['unbatch', fromPage().batch(3).unbatch().take(4)],
     ['zip', zip([fromPage(), fromArrays(upTo(4))]).map(([sample]) => sample)],

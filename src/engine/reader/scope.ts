@@ -9,6 +9,7 @@ import type { Address, Run } from '../plan/run.ts';
 import type { Cursor, Pass, Runtime, Scope, Stage, View } from '../plan/stage.ts';
 import { labelOf } from '../plan/tree.ts';
 import { discard, isSkipping, otherData } from './cursors.ts';
+import { lastingCursor } from './lasting.ts';
 import { deal } from './partition.ts';
 import { partitionsOf, type ScanState, scan } from './scan.ts';
 
@@ -86,24 +87,10 @@ export class StageScope implements Scope {
     return dealt ? deal(cursor, share) : cursor;
   }
 
-  /** What a stage has read ahead from a live source cannot be read again, so its cursor waits for the next pass. */
-  async #stream(state: Json | undefined): Promise<Cursor> {
-    const { stage, address, runtime, pass } = this;
+  #stream(state: Json | undefined): Promise<Cursor> {
+    const { stage, runtime } = this;
     const open = (): Promise<Cursor> => stage.open?.(this, state as never) as Promise<Cursor>;
-    if (!planOf(stage).live || !readsAhead(stage, runtime.tolerant)) return open();
-    const waiting = runtime.paused.get(address);
-    runtime.paused.delete(address);
-    const cursor = waiting && !waiting.signal.aborted ? waiting.cursor : await open();
-    let ended = false;
-    return {
-      ...cursor,
-      async read(most) {
-        const run = await cursor.read(most);
-        ended = run.count === 0;
-        return run;
-      },
-      close: () => (ended ? cursor.close() : void runtime.paused.set(address, { cursor, signal: pass.signal })),
-    };
+    return planOf(stage).live && readsAhead(stage, runtime.tolerant) ? lastingCursor(this, open) : open();
   }
 
   call(input: Run, positions: Float64Array, more?: Parameters<Scope['call']>[2]): Run {

@@ -3,14 +3,12 @@ import { createLoader } from 'shardfeed';
 import { type Peek, peek, showField } from 'shardfeed/inspector';
 import { ChoiceError, detectDataset, READER_NAMES, type ReaderName } from 'shardfeed/open';
 import { onChoice, onDrop } from '../shared/files.ts';
-import { byId, element, latest, setText, showCode, table } from '../shared/page.ts';
+import { byId, element, latest, plural, setText, showCode, table } from '../shared/page.ts';
 import { codeOf } from './code.ts';
 import type { explored, Request } from './data.ts';
 
 const ROWS = 20;
 const COLUMNS = 40;
-
-const plural = (count: number, noun: string) => `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
 const url = byId<HTMLInputElement>('url');
 const reader = byId<HTMLSelectElement>('reader');

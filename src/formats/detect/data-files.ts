@@ -13,7 +13,7 @@ export const INDEXES = ['index.json', MANIFEST_NAME, 'data.mdb'];
 /** Kinds of file that more often describe data than hold it. */
 const ASIDE = /^(json|txt|md|ya?ml|toml|xml|html?|pdf|log|py|ipynb|sh|names|docx?)$/;
 /** Readers that take files with their paths, in which they find Hive's partitions. */
-const TAKE_PATHS: ReaderName[] = ['files', 'parquet', 'arrow'];
+const TAKE_PATHS: ReaderName[] = ['files', 'parquet', 'arrow', 'csv', 'json', 'jsonl'];
 
 export const isIndex = ({ path }: { path: string }): boolean => INDEXES.includes(nameOf(path));
 export const isData = (file: { path: string }): boolean => !isNote(file.path) && !isIndex(file);

@@ -1,5 +1,5 @@
 // From what a user gave, a URL, some files, a folder or an archive, to the call that reads it.
-import { messageOf, ShardfeedError } from '../../base/errors.ts';
+import { formatError, messageOf, ShardfeedError } from '../../base/errors.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
 import { sibling } from '../../io/files.ts';
 import type { FileRef } from '../../io/types.ts';
@@ -67,6 +67,15 @@ const trySniff = async (file: Entry) =>
     throw error;
   });
 
+/** By the first file that is not empty, as a job's first part may be. */
+async function sniffFirst(files: Entry[]): Promise<ReaderName> {
+  for (const entry of files) {
+    const file = await openEntry(entry);
+    if (entry.size ?? (await file.read(0, 1)).length) return sniff(file, entry.path);
+  }
+  throw formatError((await openEntry(files[0])).name, 'the file is empty.', 0);
+}
+
 function layoutRecipe({ source, options, split: wanted }: Input, { reader, splits }: Fit): Recipe {
   // These options choose among the folders themselves.
   const isChosen =
@@ -127,7 +136,7 @@ function splitFiles({ split, isFolder }: Input, files: Entry[]): Chosen<Entry> {
 }
 
 async function dataRecipe(input: Input, files: Entry[]): Promise<Recipe> {
-  const reader = input.reader ?? (await sniff(await openEntry(files[0]), files[0].path));
+  const reader = input.reader ?? (await sniffFirst(files));
   // A file of Fuel's holds its splits itself.
   if (reader === 'hdf5' && input.split !== undefined && !splitsOfFiles(files.map(({ path }) => path)).some(Boolean)) {
     const recipe = filesRecipe(input, reader, { entries: files, splits: [], outside: [] }, files);

@@ -4,9 +4,9 @@ import { areNoClasses, classNames, classPaths, commonKind, isImageFolder, isMask
 import type { Entry } from '../folders/entries.ts';
 import { groupBy, KINDS, nameOf } from '../folders/paths.ts';
 import { isPlainSplit, namesOf, splitFolders } from '../folders/splits.ts';
-import type { Layout, LayoutOptions } from '../labeled/layout.ts';
+import type { Layout } from '../labeled/layout.ts';
 
-export type LayoutName = 'classFolders' | keyof typeof LAYOUTS;
+export type LayoutName = 'classFolders' | 'coco' | 'yolo' | 'imageMasks' | 'labelTable';
 
 export interface Fit {
   reader: LayoutName;
@@ -14,7 +14,7 @@ export interface Fit {
 }
 
 /** Each is loaded only where a file has a name that it could use. */
-const LAYOUTS = {
+const LAYOUTS: Record<Exclude<LayoutName, 'classFolders'>, [RegExp, () => Promise<Layout>]> = {
   coco: [/\.json$/i, async () => (await import('../labeled/coco.ts')).COCO],
   yolo: [/\.txt$/i, async () => (await import('../labeled/yolo.ts')).YOLO],
   imageMasks: [KINDS.image, async () => (await import('../labeled/masks.ts')).IMAGE_MASKS],
@@ -22,7 +22,7 @@ const LAYOUTS = {
     /\.(csv|tsv|jsonl|ndjson|parquet)(\.gz)?$/i,
     async () => (await import('../labeled/label-table.ts')).LABEL_TABLE,
   ],
-} satisfies Record<string, [RegExp, () => Promise<Layout<LayoutOptions, never>>]>;
+};
 
 export const isLayout = (reader: string): reader is LayoutName => reader === 'classFolders' || reader in LAYOUTS;
 

@@ -17,7 +17,8 @@ import type { ReaderName } from './readers.ts';
 const HEAD_BYTES = 32 * 1024;
 const TAR_MEMBERS = 8;
 /** What no sample of a WebDataset holds. */
-const FOLDER_FILE = /\.(csv|tsv|jsonl|parquet|arrow|mds|ya?ml)$|(^|\/)annotations\/[^/]*\.json$/i;
+const FOLDER_FILE =
+  /\.(csv|tsv|jsonl|parquet|arrow|mds|ya?ml)$|(^|\/)(annotations\/[^/]*\.json|dataset_(dict|info)\.json|_SUCCESS)$/i;
 
 const SIGNATURES: [ReaderName, offset: number, bytes: string][] = [
   ['parquet', 0, 'PAR1'],
@@ -72,6 +73,8 @@ function sniffJson(text: string, path: string): ReaderName {
     const format = /"format"\s*:\s*"(mds|webdataset|tfrecord)"/.exec(text)?.[1] as ReaderName | undefined;
     if (format || /(^|[/\\])index\.json$/.test(path)) return format ?? 'mds';
   }
+  // Spark's parts are named .json, and may have one line.
+  if (/(^|[/\\])part-\d[^/\\]*$/.test(path) && text.startsWith('{')) return 'jsonl';
   return /^[{[].*[}\]][ \t]*[\r\n]\s*[{[]/.test(text) ? 'jsonl' : 'json';
 }
 
@@ -86,6 +89,20 @@ function isTable(text: string): boolean {
     const counts = new Set(lines.map((line) => line.split(mark).length));
     return counts.size === 1 && !counts.has(1);
   });
+}
+
+/** Nothing but numbers, equally many on each line, as NumPy's `savetxt` writes them. */
+function isMatrix(text: string): boolean {
+  const lines = text
+    .split(/[\r\n]+/)
+    .slice(0, -1)
+    .filter((line) => !line.startsWith('#'))
+    .slice(0, 20);
+  const rows = lines.map((line) => line.trim().split(/[\s,]+/));
+  const isNumber = (cell: string) => /^[-+]?(nan|inf|[\d.]+(e[-+]?\d+)?)$/i.test(cell);
+  // One whole number a line is as likely a list of names.
+  const isWide = rows[0]?.length > 1 || /\de[-+]\d/.test(text);
+  return isWide && rows.every((row) => row.length === rows[0].length && row.every(isNumber));
 }
 
 export async function sniff(stored: ByteFile, path: string): Promise<ReaderName> {
@@ -111,6 +128,7 @@ export async function sniff(stored: ByteFile, path: string): Promise<ReaderName>
   if (isTfrecord(head)) return 'tfrecord';
   if (mediaTypeOf(head)) return 'files';
   const named = EXTENSIONS.find(([, pattern]) => pattern.test(extension))?.[0];
+  if (named === 'text' && isMatrix(latin)) return 'csv';
   if (named) return named;
   if (latin.startsWith('\0\0') && [8, 9, 11, 12, 13, 14].includes(head[2]) && head[3] > 0) return 'idx';
 
@@ -118,7 +136,7 @@ export async function sniff(stored: ByteFile, path: string): Promise<ReaderName>
   const text = new TextDecoder(encoding?.startsWith('utf-16') ? encoding : 'utf-8').decode(head).trimStart();
   if (text.includes('\0')) throw refuse('the format is not recognised. Name the reader and give its options.');
   if (extension === 'json' || /^[{[]\s*["{[\d]/.test(text)) return sniffJson(text, path);
-  return isTable(text) ? 'csv' : 'text';
+  return isTable(text) || isMatrix(text) ? 'csv' : 'text';
 }
 
 function attempt<T>(work: () => T): T | undefined {

@@ -161,7 +161,11 @@ export function splitsOfFiles(paths: readonly string[]): (SplitFolder | undefine
   if (namesOf(folders.map((folder) => folder?.name)).length > 1) return folders;
   const names = paths.map(splitOfFile);
   if (!namesOf(names).some(isPlainSplit) && countRoles(namesOf(names)) < 2) return folders;
-  return names.map((name, i) => (name ? { name, parent: folderOf(paths[i]) } : undefined));
+  return paths.map((path, i) => {
+    // Beside `train`, Hugging Face's splits may have any name.
+    const name = names[i] ?? /^([\w.]+)-\d{5}-of-\d{5}/.exec(nameOf(path))?.[1];
+    return name ? { name, parent: folderOf(path) } : undefined;
+  });
 }
 
 /** The data files of one split. */

@@ -86,12 +86,17 @@ export const pack = command({
     });
     const bar = progressBar('Packing', 'samples', terminal.stderr);
     try {
-      const { length, metadata: described } = await loader.describe();
+      const { length, fields: found, metadata: described } = await loader.describe();
       // These two tell how the source stores its fields, which is not how the shards will.
       const { columns: _columns, types: _types, ...metadata } = described;
       if (limit) delete metadata.counts;
       if (length === Infinity) throw new ShardfeedError('option', 'The source has no end. Give --limit.');
+      // A float field whose values happen to be whole must not come back as integers.
+      const types = Object.entries(found).flatMap(([name, { kind, dtype }]) =>
+        kind !== 'array' && dtype ? [[name, dtype]] : [],
+      );
       const common = {
+        types: Object.fromEntries(types),
         shardBytes,
         compression: flags.compression,
         metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
@@ -117,6 +122,8 @@ export const pack = command({
       // The loader lists only the first thousand.
       if (skipped) terminal.print(`Left out ${plural(skipped, 'damaged sample')}${skipped < 1000 ? '' : ' or more'}.`);
       terminal.print(`Read them with ${format}('${join(folder, format === 'mds' ? 'index.json' : MANIFEST_NAME)}').`);
+      if (format === 'webdataset')
+        terminal.print(`In Python: load_dataset('webdataset', data_files='${join(folder, '*.tar*')}')`);
     } finally {
       bar.end();
       await loader.close();

@@ -24,6 +24,7 @@ test.each([
   ['jsonl', { 'rows.json': '\ufeff{"a":1}\r\n{"a":2}\r\n' }, 2],
   ['json', { rows: '[\n{"a":1},\n{"a":2}\n]' }, 2],
   ['text', { notes: 'One line, and\nanother\n' }, 2],
+  ['csv', { 'm.txt': '1.0e+00 2.5e-01\n-3.0e+00 nan\n' }, 2],
   ['idx', { 'train-images': gzipSync(idx), 'train-labels': idx }, 2],
   ['classFolders', { 'p/a/1.png': png(2, 2), 'p/b/1.png': png(2, 2), 'p/LICENSE.txt': 'x' }, 2],
   ['classFolders', { 'p.zip': zipSync({ 'a/1.png': png(2, 2), 'b/1.png': png(2, 2) }) }, 2],
@@ -84,6 +85,8 @@ test('tells near splits and configurations apart, and has no split to give where
   await expect(openDataset(two, { split: 'test' })).rejects.toMatchObject({
     choices: ['test_seen', 'test_unseen', 'train'],
   });
+  const hub = dropped({ 'train-00000-of-00001.csv': 'a\n1', 'hard-00000-of-00001.csv': 'a\n2' });
+  await expect(openDataset(hub)).rejects.toMatchObject({ choices: ['hard', 'train'] });
   const configurations = dropped({ 'cola/train.csv': 'a\n1', 'sst/train.csv': 'a\n2' });
   await expect(openDataset(configurations)).rejects.toThrow(/set\/cola\/, set\/sst\/ has a split/);
   await expect(openDataset(dropped({ 'a.csv': 'a\n1' }), { split: 'train' })).rejects.toThrow(/has no splits/);

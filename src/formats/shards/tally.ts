@@ -1,5 +1,7 @@
 // The types of the fields of all samples that a writer has seen, which it stores so that readers need not guess.
 import { typesOfSamples } from '../../base/collate/infer.ts';
+import { kindOf } from '../../base/collate/kinds.ts';
+import { readArray } from '../../base/collate/read.ts';
 import { type FieldType, type FieldTypes, joinTypes, numberField } from '../../base/field-types.ts';
 import { type DType, isFloat, isNDArray } from '../../base/ndarray.ts';
 import { isRecord } from '../../base/values.ts';
@@ -12,6 +14,13 @@ interface Seen {
   type?: FieldType;
   /** Whether it is numbers in one sample and something else in another. */
   isMixed?: boolean;
+}
+
+function typeOfValue(value: unknown): FieldType | undefined {
+  // A list of arrays comes back from JSON as lists of numbers.
+  const rows = Array.isArray(value) && kindOf(value, true) === 'an array' ? readArray(value, 0) : undefined;
+  if (!rows?.dtype) return typesOfSamples([{ value }]).value;
+  return { dtype: rows.dtype, shape: readArray(value) ? rows.shape : rows.shape.map(() => -1) };
 }
 
 export class TypeTally {
@@ -39,7 +48,7 @@ export class TypeTally {
     const hasFields = isRecord(value) && !isNDArray(value);
     if (hasFields) for (const [key, inner] of Object.entries(value)) this.#visit(`${name}.${key}`, inner, depth + 1);
     else this.#findFloats(name, value, depth);
-    const type = hasFields ? 'record' : typesOfSamples([{ value }]).value;
+    const type = hasFields ? 'record' : typeOfValue(value);
     if (!type || seen.isMixed) return;
     seen.type = seen.type ? joinTypes([{ type: seen.type }, { type }]).type : type;
     seen.isMixed = !seen.type;

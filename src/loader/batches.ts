@@ -52,3 +52,22 @@ export function observe(loader: object, see: (batch: unknown) => void): () => vo
 export function showToObservers(loader: object, batch: unknown): void {
   for (const see of observers.get(loader) ?? []) see(batch);
 }
+
+const warners = /* @__PURE__ */ new WeakMap<object, (message: string) => void>();
+
+/** Called by each loader, so that its adapters can add to its warnings. */
+export function acceptWarnings(loader: object, warn: (message: string) => void): void {
+  warners.set(loader, warn);
+}
+
+/** Gives a warning as `loader`'s own. */
+export function warnFor(loader: object, message: string): void {
+  const warn = warners.get(loader);
+  if (warn) warn(message);
+  else console.warn(`shardfeed: ${message}`);
+}
+
+/** As `batchInfo`, but undefined for what no loader gave. */
+export function infoOf(batch: unknown): BatchInfo | undefined {
+  return notes.get(batch as object)?.info;
+}

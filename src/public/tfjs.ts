@@ -8,4 +8,5 @@ export {
 } from '../loader/output/features.ts';
 export { asTfDataset, type FieldChoice, type TfDataset, type TfDatasetOptions } from '../loader/output/fit.ts';
 export { keep } from '../loader/output/keep.ts';
+export type { UploadOptions } from '../loader/output/options.ts';
 export { type TensorOptions, tensors } from '../loader/output/tensors.ts';

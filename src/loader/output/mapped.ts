@@ -6,17 +6,22 @@ const LEAST_BYTES = 2 ** 20;
 /** One that is being copied, one that is being mapped again, and one that is ready. */
 const MOST_BUFFERS = 3;
 
+/** Makes a buffer for a field, and reports if that fails unseen. */
+type Create = (descriptor: GPUBufferDescriptor, field: string) => GPUBuffer;
+
 export class MappedWriter {
+  readonly #create: Create;
   readonly #device: GPUDevice;
   #buffers: GPUBuffer[] = [];
 
-  constructor(device: GPUDevice) {
+  constructor(device: GPUDevice, create: Create) {
+    this.#create = create;
     this.#device = device;
   }
 
   /** Copies `data` into `target`, unless that is not worth it or no buffer is ready. */
-  write(target: GPUBuffer, data: ArrayBufferView): boolean {
-    const source = target.size >= LEAST_BYTES && this.#take(target.size);
+  write(target: GPUBuffer, data: ArrayBufferView, field: string): boolean {
+    const source = target.size >= LEAST_BYTES && this.#take(target.size, field);
     if (!source) return false;
     const mapped = new Uint8Array(source.getMappedRange(0, target.size));
     mapped.set(bytesOf(data));
@@ -34,7 +39,7 @@ export class MappedWriter {
     for (const buffer of this.#buffers.splice(0)) buffer.destroy();
   }
 
-  #take(size: number): GPUBuffer | undefined {
+  #take(size: number, field: string): GPUBuffer | undefined {
     const ready = this.#buffers.filter(({ mapState }) => mapState === 'mapped').sort((a, b) => a.size - b.size);
     const fitting = ready.find((buffer) => buffer.size >= size);
     if (fitting) return fitting;
@@ -45,7 +50,7 @@ export class MappedWriter {
     }
     try {
       const usage = GPUBufferUsage.MAP_WRITE | GPUBufferUsage.COPY_SRC;
-      this.#buffers.push(this.#device.createBuffer({ label: 'shardfeed upload', size, usage, mappedAtCreation: true }));
+      this.#buffers.push(this.#create({ label: 'shardfeed upload', size, usage, mappedAtCreation: true }, field));
       return this.#buffers.at(-1);
     } catch {
       // There is no memory to map.

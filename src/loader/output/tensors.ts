@@ -1,7 +1,8 @@
 // Batches as TensorFlow.js tensors on the active backend.
 import { engine, getBackend, type KernelBackend, ready, type Tensor } from '@tensorflow/tfjs-core';
-import type { NDArray } from '../../base/ndarray.ts';
+import { isFloat, type NDArray } from '../../base/ndarray.ts';
 import type { Output, Sink, Staged } from '../output.ts';
+import { type Contents, noteContents, scan } from './contents.ts';
 import { lend, reclaim } from './keep.ts';
 import { type UploadOptions, uploadOptions } from './options.ts';
 import { type Pending, pendingArray, pendingBuffer } from './pending.ts';
@@ -68,7 +69,9 @@ function openSink(
       backend && uploader && array.data.length > 0
         ? pendingBuffer(backend, uploader, array, field)
         : pendingArray(backend, array, field);
-    return stageTensor(table ? pendingRows(table, pending) : pending);
+    if (table) return stageTensor(pendingRows(table, pending));
+    // `denseTensor` must know of every large integer among the values of a ragged or sparse field.
+    return stageTensor(pending, scan(array, !isFloat(array.dtype) && /(^|\.)values$/.test(field)));
   }
 
   function stage(batch: unknown, recycle: () => void): Staged {
@@ -94,12 +97,13 @@ function openSink(
   return { narrow: followBackend()?.narrow ?? false, doubleBuffer, stage, close: () => uploader?.close() };
 }
 
-function stageTensor({ make, release, borrowed }: Pending): StagedArray {
+function stageTensor({ make, release, borrowed }: Pending, contents?: Contents): StagedArray {
   let made: Tensor | undefined;
   return {
     borrowed,
     take() {
       made = lend(make());
+      noteContents(made, contents);
       release?.();
       return made;
     },

@@ -1,5 +1,6 @@
 // One loader's GPU buffers: fills them, and keeps those that come back for the next batches.
 import { bytesOf, bytesPerElement, type DType, type NDArray, sizeOf, viewAs } from '../../base/ndarray.ts';
+import { inErrorScope } from './error-scope.ts';
 import { watchDevice } from './lost.ts';
 import { MappedWriter } from './mapped.ts';
 import type { UploadOptions } from './options.ts';
@@ -26,7 +27,7 @@ export class Uploader {
     // A software adapter runs the shader on the cores that the pool could use, and more slowly.
     this.narrow = upload === 'auto' ? !device.adapterInfo?.isFallbackAdapter : upload === 'bytes';
     this.#fail = fail;
-    this.#mapped = new MappedWriter(device);
+    this.#mapped = new MappedWriter(device, this.#create);
     this.#unwatch = watchDevice(device, fail);
     this.#mostBytes = Math.min(device.limits.maxBufferSize, device.limits.maxStorageBufferBindingSize);
   }
@@ -41,7 +42,7 @@ export class Uploader {
   /** A buffer that holds `data`, rounded up to the four bytes that WebGPU copies at a time. */
   write(data: ArrayBufferView, field: string): GPUBuffer {
     const buffer = this.#take(data.byteLength, field);
-    if (this.#mapped.write(buffer, data)) return buffer;
+    if (this.#mapped.write(buffer, data, field)) return buffer;
     const whole = data.byteLength - (data.byteLength % 4);
     this.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, whole);
     if (whole < buffer.size) {
@@ -56,7 +57,10 @@ export class Uploader {
   widen(data: Uint8Array, table: Float32Array | Int32Array, stride: number, field: string): GPUBuffer {
     const wide = this.#take(data.length * 4, field);
     const [packed, bytes] = [this.write(packTable(table, stride), field), this.write(data, field)];
-    widenOnDevice(this.device, packed, bytes, wide);
+    const failed = ({ message }: GPUError): void =>
+      this.#fail(deviceError(field, `could not be widened by a shader (${message}). Pass { upload: 'floats' }.`));
+    const run = (): void => widenOnDevice(this.device, packed, bytes, wide);
+    inErrorScope(this.device, 'internal', () => inErrorScope(this.device, 'validation', run, failed), failed);
     this.give(packed);
     this.give(bytes);
     return wide;
@@ -85,19 +89,19 @@ export class Uploader {
     const size = Math.max(4, Math.ceil(bytes / 4) * 4);
     const at = this.#spare.findIndex(({ buffer }) => buffer.size === size);
     if (at >= 0) return this.#spare.splice(at, 1)[0].buffer;
-    const cure = 'Use smaller batches.';
-    // WebGPU throws for neither of these two: it gives a buffer that does nothing.
     if (size > this.#mostBytes) {
-      throw deviceError(field, `takes ${size} bytes, over the device's limit of ${this.#mostBytes}. ${cure}`);
+      throw deviceError(
+        field,
+        `takes ${size} bytes, over the device's limit of ${this.#mostBytes}. Use smaller batches.`,
+      );
     }
-    this.device.pushErrorScope('out-of-memory');
     const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
-    const buffer = this.device.createBuffer({ label: `shardfeed ${field}`, size, usage });
-    this.device.popErrorScope().then(
-      (error) => error && this.#fail(deviceError(field, `takes ${size} bytes, and the GPU is out of memory. ${cure}`)),
-      // A device that is gone is reported as lost.
-      () => {},
-    );
-    return buffer;
+    return this.#create({ label: `shardfeed ${field}`, size, usage }, field);
   }
+
+  readonly #create = (descriptor: GPUBufferDescriptor, field: string): GPUBuffer => {
+    const problem = `takes ${descriptor.size} bytes, and the GPU is out of memory. Use smaller batches.`;
+    const failed = (): void => this.#fail(deviceError(field, problem));
+    return inErrorScope(this.device, 'out-of-memory', () => this.device.createBuffer(descriptor), failed);
+  };
 }

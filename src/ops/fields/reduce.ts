@@ -7,7 +7,7 @@ import { isTuple } from '../../base/fields.ts';
 import { copyInto, isNDArray, type NDArray, type TypedArray, zeros } from '../../base/ndarray.ts';
 import { isTensor, tensorValues } from '../../base/tensor-like.ts';
 import { isRecord, setField } from '../../base/values.ts';
-import { batchInfo } from '../../loader/batches.ts';
+import { infoOf } from '../../loader/batches.ts';
 import { toArray } from './elements.ts';
 
 export interface ReduceOptions {
@@ -61,7 +61,7 @@ async function eachResult<B>(
   if (onProgress !== undefined) checkFunction(`${name}: onProgress`, onProgress);
   const progress = { batches: 0, samples: 0 };
   for await (const batch of batches) {
-    const size = sizeOfBatch(batch);
+    const size = infoOf(batch)?.size ?? batchSize(batch) ?? 1;
     const tensors = new Set<Tensor>();
     try {
       use(await onHost(await fn(batch), tensors), size);
@@ -76,15 +76,6 @@ async function eachResult<B>(
   if (progress.batches === 0)
     throw new ShardfeedError('sample', `${name} got no batches. Check that the data is not empty.`);
   return progress.samples;
-}
-
-function sizeOfBatch(batch: unknown): number {
-  try {
-    return batchInfo(batch as object).size;
-  } catch {
-    // Not from a loader.
-    return batchSize(batch) ?? 1;
-  }
 }
 
 /** Calls `leaf` on the values that lie at one place in all of `results`, and gives their common structure. */

@@ -127,3 +127,54 @@ test('mistakes are named, and leave no tensor', async () => {
   await expect(evaluate(batches, XY)).rejects.toThrow('loader must be a loader');
   expect(tf.memory().numTensors).toBe(before);
 });
+
+/** Gives each of three classes a third, and never learns. */
+function classifier(loss) {
+  const dense = tf.layers.dense({ inputShape: [1], units: 3, activation: 'softmax', kernelInitializer: 'zeros' });
+  const model = tf.sequential({ layers: [dense] });
+  model.compile({ optimizer: tf.train.sgd(0), loss, metrics: ['accuracy'] });
+  return model;
+}
+
+async function train(model, dataset, options = {}) {
+  const loader = createLoader(dataset, { cache: false, log: 'silent', output: tensors() });
+  onTestFinished(() => loader.close());
+  const { history } = await model.fitDataset(await asTfDataset(loader, { ...XY, ...options }), {
+    epochs: 2,
+    verbose: 0,
+  });
+  return { loss: history.loss[1], warnings: loader.stats().warnings };
+}
+
+test('class numbers against one output for each class get a warning, and oneHot cures it', async () => {
+  const labels = fromArrays({ x: [1, 2, 3, 4], y: [0, 1, 2, 2] }).batch(2);
+  const right = { loss: expect.closeTo(Math.log(3)), warnings: [] };
+  const { runKernel } = tf.engine();
+  for (const loss of ['categoricalCrossentropy', 'meanSquaredError']) {
+    expect((await train(classifier(loss), labels)).warnings).toEqual([expect.stringMatching(/"y".*oneHot: 3/)]);
+  }
+  expect(await train(classifier('sparseCategoricalCrossentropy'), labels)).toEqual(right);
+  expect(await train(classifier('categoricalCrossentropy'), labels, { oneHot: 3 })).toEqual(right);
+  expect((await train(identity(), labels)).warnings).toEqual([]);
+  expect(tf.engine().runKernel).toBe(runKernel);
+  await expect(train(identity(), labels, { oneHot: { y: 2 } })).rejects.toThrow(
+    'holds 2, but oneHot needs whole numbers from 0 to 1',
+  );
+  await expect(train(identity(), labels, { oneHot: { z: 2 } })).rejects.toThrow('no option "z"');
+});
+
+test('NaN in a chosen field gets one warning that names it', async () => {
+  const misspelt = line().map((row) => ({ ...row, x: row['misspelt' as 'x'] / 90, unused: Number.NaN }));
+  expect((await train(identity(), misspelt.batch(2))).warnings).toEqual([expect.stringContaining('"x" holds NaN')]);
+  const gap = fromArrays({ x: [1, 2, 3], y: [1, 2, null] }).batch(2);
+  expect((await train(identity(), gap)).warnings).toEqual([expect.stringContaining('"y" holds NaN')]);
+});
+
+test('a second loop in the middle of an epoch is an error, and between epochs is none', async () => {
+  const [model, other] = [identity(), identity()];
+  const dataset = await asTfDataset(load(line().batch(1)), XY);
+  const evaluate = async () => tf.dispose(await other.evaluateDataset(dataset));
+  expect(await fit(model, dataset, { epochs: 2, validationData: dataset })).toEqual(['1 1 1 1 1', '1 1 1 1 1']);
+  const callbacks = { onBatchEnd: (step) => (step === 1 ? evaluate() : undefined) };
+  await expect(model.fitDataset(dataset, { epochs: 1, verbose: 0, callbacks })).rejects.toThrow('a loader of its own');
+});

@@ -2,6 +2,7 @@ import { createLoader, fromSource, type Sample } from 'shardfeed';
 import {
   assemble,
   bin,
+  featureWidth,
   fillMissing,
   hashBucket,
   lookup,
@@ -70,6 +71,8 @@ test('columns reach the batch with no object for a row', async () => {
     .map(select('x', 'y'));
   const loader = createLoader(dataset.batch(4), { cache: false });
   const [{ x }] = await drain(loader);
+  expect(await featureWidth(loader, 'x')).toBe(9);
+  await expect(featureWidth(loader)).rejects.toThrow('no array "features". Their fields are: x, y');
   await loader.close();
   expect(recordOf).not.toHaveBeenCalled();
   const matrix = [0, 1, 2, 3].map((row) => [...x.data.subarray(row * 9, row * 9 + 9)]);

@@ -1,8 +1,18 @@
 // Batches as tensors and as GPU buffers, on the backends of real browsers.
-import { expect, needsFashionMnist, test } from './harness/index.ts';
+import { expect, needsFashionMnist, type Run, test } from './harness/index.ts';
 
 const EPOCH = [7, 7, 7, 7, 3];
 const LOST = { code: 'device', message: expect.stringMatching(/GPU device was lost.*loader\.state\(\)/) };
+
+/** Runs a test as on a software adapter, and then as on a real GPU. Both share a page, which is most of the cost. */
+const underBothUploads =
+  (body: (fixtures: { run: Run }) => Promise<void>) =>
+  async ({ run }: { run: Run }) => {
+    for (const upload of ['floats', 'bytes']) {
+      await run('output.common', 'setUpload', upload);
+      await test.step(upload, () => body({ run }));
+    }
+  };
 
 function expectRightValues({ sizes, types, wrong, worst, before, afterEpochs, afterBreak }) {
   expect(sizes).toEqual([...EPOCH, ...EPOCH, ...EPOCH]);
@@ -43,35 +53,51 @@ test.describe('tensors', () => {
     expect(await run('output-tensors', 'choosesBytes', false)).toBe(true);
   });
 
-  test('the next batch is uploaded during the step, unless that is switched off', async ({ run }) => {
-    for (const backend of ['webgpu', 'webgl']) {
-      expect(await run('output-tensors', 'uploadsDuringSteps', backend, true)).toEqual([2, 3, 4]);
-      expect(await run('output-tensors', 'uploadsDuringSteps', backend, false)).toEqual([1, 2, 3]);
-    }
-  });
+  test(
+    'the next batch is uploaded during the step, unless that is switched off',
+    underBothUploads(async ({ run }) => {
+      for (const backend of ['webgpu', 'webgl']) {
+        expect(await run('output-tensors', 'uploadsDuringSteps', backend, true)).toEqual([2, 3, 4]);
+        expect(await run('output-tensors', 'uploadsDuringSteps', backend, false)).toEqual([1, 2, 3]);
+      }
+    }),
+  );
 
-  test('ragged and sparse fields arrive in parts, and become dense on request', async ({ run }) => {
+  test(
+    'ragged and sparse fields arrive in parts, and become dense on request',
+    underBothUploads(async ({ run }) => {
+      for (const backend of ['webgpu', 'webgl', 'wasm']) {
+        const { shapes, arrays } = await run('output-tensors', 'uneven', backend);
+        expect(JSON.stringify(shapes)).toBe('[[3,3],[3,4]]');
+        expect(arrays.map((array) => JSON.stringify(array))).toEqual([
+          '[1,2,3,4]',
+          '[0,3,3,4]',
+          '[[0,1],[1,2],[2,3]]',
+          '[0.5,1.5,2.5]',
+          '[[1,2,3],[-1,-1,-1],[4,-1,-1]]',
+          '[[1,2,3,0],[0,0,0,0],[4,0,0,0]]',
+          '[[0,0.5,0,0],[0,0,1.5,0],[0,0,0,2.5]]',
+        ]);
+      }
+    }),
+  );
+
+  test(
+    'data that stays on the GPU is gathered there',
+    underBothUploads(async ({ run }) => {
+      const { batches, uploaded, intact } = await run('output-tensors', 'resident');
+      expect(batches.map(({ shape }) => `${shape}`)).toEqual(['4,1000', '4,1000', '2,1000']);
+      for (const { ends, rows } of batches) expect(ends).toEqual(rows);
+      expect(batches.flatMap(({ rows }) => rows).sort()).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
+      expect({ uploaded, intact }).toEqual({ uploaded: 2 * 10 * 4, intact: true });
+    }),
+  );
+
+  test('denseTensor is exact or refuses, and takes bools', async ({ run }) => {
     for (const backend of ['webgpu', 'webgl', 'wasm']) {
-      const { shapes, arrays } = await run('output-tensors', 'uneven', backend);
-      expect(JSON.stringify(shapes)).toBe('[[3,3],[3,4]]');
-      expect(arrays.map((array) => JSON.stringify(array))).toEqual([
-        '[1,2,3,4]',
-        '[0,3,3,4]',
-        '[[0,1],[1,2],[2,3]]',
-        '[0.5,1.5,2.5]',
-        '[[1,2,3],[-1,-1,-1],[4,-1,-1]]',
-        '[[1,2,3,0],[0,0,0,0],[4,0,0,0]]',
-        '[[0,0.5,0,0],[0,0,1.5,0],[0,0,0,2.5]]',
-      ]);
+      const ids = backend === 'wasm' ? 'int32 123456789 1 2 0' : expect.stringContaining('would round 123456789');
+      expect(await run('output-tensors', 'denseEdges', backend)).toEqual([ids, 'bool 1 1 1 0', 'bool 0 1 1 0']);
     }
-  });
-
-  test('data that stays on the GPU is gathered there', async ({ run }) => {
-    const { batches, uploaded, intact } = await run('output-tensors', 'resident');
-    expect(batches.map(({ shape }) => `${shape}`)).toEqual(['4,1000', '4,1000', '2,1000']);
-    for (const { ends, rows } of batches) expect(ends).toEqual(rows);
-    expect(batches.flatMap(({ rows }) => rows).sort()).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
-    expect({ uploaded, intact }).toEqual({ uploaded: 2 * 10 * 4, intact: true });
   });
 
   test('varying shapes grow only the pool of tfjs, and padding to a multiple stops that', async ({ run }) => {
@@ -82,24 +108,46 @@ test.describe('tensors', () => {
     expect(plain.mostLive).toBeLessThanOrEqual(8);
   });
 
-  test('the loader follows a change of backend', async ({ run }) => {
-    const backends = 'cpu cpu cpu webgpu webgpu webgpu cpu cpu cpu cpu'.split(' ');
-    expect(await run('output-tensors', 'switchBackends')).toEqual(backends.map((name, step) => [name, step * 4]));
-  });
+  test(
+    'the loader follows a change of backend',
+    underBothUploads(async ({ run }) => {
+      const backends = 'cpu cpu cpu webgpu webgpu webgpu cpu cpu cpu cpu'.split(' ');
+      expect(await run('output-tensors', 'switchBackends')).toEqual(backends.map((name, step) => [name, step * 4]));
+    }),
+  );
 
-  test('the loader needs no frames and no timers', async ({ run }) => {
-    expect(await run('output-tensors', 'withoutFramesOrTimers')).toBe(20);
-  });
+  test(
+    'the loader needs no frames and no timers',
+    underBothUploads(async ({ run }) => {
+      expect(await run('output-tensors', 'withoutFramesOrTimers')).toBe(20);
+    }),
+  );
 
   for (const backend of ['webgpu', 'webgl']) {
     test(`a lost ${backend} device rejects the loop, and the state resumes`, async ({ run }) => {
+      await run('output.common', 'setUpload', 'bytes');
       const rest = [12, 16, 20, 24, 28, 32, 36];
       expect(await run('output-tensors', 'lose', backend)).toEqual({ failure: LOST, steps: 3, rest });
     });
   }
 });
 
+test('chains of built-in and wrapped image operations give equal values in every output', async ({ run }) => {
+  const count = Number(process.env.SHARDFEED_CHAINS ?? 24);
+  expect(await run('output-chains', 'differences', count)).toEqual({ different: [], errors: [] });
+});
+
 test.describe('buffers', () => {
+  test('report a staging buffer or a shader that fails without throwing', async ({ run }) => {
+    for (const [part, text] of [
+      ['staging', 'out of memory'],
+      ['shader', "upload: 'floats'"],
+    ]) {
+      const message = expect.stringContaining(text);
+      expect(await run('output-buffers', 'unseenFailure', part)).toEqual({ code: 'device', field: 'x', message });
+    }
+  });
+
   test('hold the batch, and only a kept one outlives the loader', async ({ run }) => {
     const described = [
       { dtype: 'float32', shape: [7, 31, 31, 3], bytes: 80724 },
@@ -142,6 +190,8 @@ test.describe('fitDataset', () => {
   test('lowers the loss on WebGPU as on the CPU, and stopTraining leaves no memory', async ({ run }) => {
     needsFashionMnist();
     const { losses, before, after } = await run('output-fit', 'shortRun', 'webgpu');
+    await run('output.common', 'setUpload', 'bytes');
+    expect((await run('output-fit', 'shortRun', 'webgpu')).losses).toEqual(losses);
     expect(losses[0]).toBeCloseTo(Math.log(10), 4);
     expect(losses[7]).toBeLessThan(0.8 * losses[0]);
     // The weights move to the GPU in the first step.

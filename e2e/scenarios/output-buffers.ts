@@ -1,19 +1,10 @@
 // `buffers()` on a device of the page's own.
 import { buffers, keep } from 'shardfeed/webgpu';
-import { failureOf, load, pause, spyOn } from './output.common.ts';
+import type { Sink } from '../../src/loader/output.ts';
+import { copy, failureOf, load, pause, spyOn, uploading } from './output.common.ts';
 import { byteAt, floatAt, SIZE } from './output.samples.ts';
 
 const newDevice = async () => (await navigator.gpu.requestAdapter()).requestDevice();
-
-/** Submits a copy now, and gives the function that reads it later. */
-function copy(device: GPUDevice, buffer: GPUBuffer, offset = 0) {
-  const size = buffer.size - offset;
-  const target = device.createBuffer({ size, usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ });
-  const encoder = device.createCommandEncoder();
-  encoder.copyBufferToBuffer(buffer, offset, target, 0, size);
-  device.queue.submit([encoder.finish()]);
-  return () => target.mapAsync(GPUMapMode.READ).then(() => target.getMappedRange());
-}
 
 /** Two epochs that read nothing back until the loader is closed. The first image is kept, and copied last. */
 export async function values(upload: string) {
@@ -46,7 +37,7 @@ export async function values(upload: string) {
 
 export async function ids() {
   const device = await newDevice();
-  const loader = load('ids', buffers(device));
+  const loader = load('ids', buffers(device, uploading()));
   const reads = [];
   for await (const { id, flag } of loader) reads.push(copy(device, id.buffer), copy(device, flag.buffer));
   await loader.close();
@@ -74,7 +65,7 @@ export async function alreadyLost() {
   const device = await newDevice();
   device.destroy();
   await device.lost;
-  const loader = load('labels', buffers(device));
+  const loader = load('labels', buffers(device, uploading()));
   const failure = await failureOf(async () => {
     for await (const _ of loader);
   });
@@ -86,7 +77,7 @@ export async function alreadyLost() {
 export async function large(lengths: number[]) {
   const device = await newDevice();
   const spy = spyOn(device);
-  const sink = await buffers(device).open(() => {});
+  const sink = await buffers(device, uploading()).open(() => {});
   const reads = [];
   for (const [step, length] of lengths.entries()) {
     const staged = sink.stage(
@@ -101,4 +92,32 @@ export async function large(lengths: number[]) {
   sink.close();
   const ends = await Promise.all(reads.map(async (read) => new Uint8Array(await read()).join('')));
   return { ends, direct: spy.writes.length, live: spy.live.size, errors: spy.errors };
+}
+
+/** What the sink reports when the device fails a staging buffer, or the shader, without throwing. */
+export async function unseenFailure(part: 'staging' | 'shader') {
+  const device = await newDevice();
+  const { createBuffer, createShaderModule, popErrorScope } = device;
+  let exhausted = false;
+  device.createBuffer = (descriptor) => {
+    exhausted = part === 'staging' && descriptor.mappedAtCreation;
+    return createBuffer.call(device, descriptor);
+  };
+  device.popErrorScope = () => {
+    const real = popErrorScope.call(device);
+    return exhausted ? Promise.resolve(new GPUOutOfMemoryError('')) : real;
+  };
+  if (part === 'shader') device.createShaderModule = () => createShaderModule.call(device, { code: 'broken' });
+  const length = 2 ** 20;
+  const x = {
+    dtype: 'uint8',
+    shape: [length],
+    data: new Uint8Array(length),
+    widen: { table: new Float32Array(256), stride: 1 },
+  };
+  const failure = await failureOf(
+    () => new Promise((_, fail) => (buffers(device, { upload: 'bytes' }).open(fail) as Sink).stage({ x }, () => {})),
+  );
+  device.destroy();
+  return failure;
 }

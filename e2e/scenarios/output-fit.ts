@@ -1,7 +1,7 @@
 // Training on Fashion-MNIST through `fitDataset`.
 import * as tf from '@tensorflow/tfjs';
 import { asTfDataset, tensors } from 'shardfeed/tfjs';
-import { load, memory, sum, useBackend } from './output.common.ts';
+import { load, memory, sum, uploading, useBackend } from './output.common.ts';
 
 const FIELDS = { xs: 'image', ys: 'label' };
 
@@ -15,7 +15,7 @@ function classifier(optimizer: tf.Optimizer) {
 
 export async function oneEpoch() {
   await useBackend('cpu');
-  const [train, test] = ['train', 't10k'].map((split) => load('fashion', tensors(), { split }));
+  const [train, test] = ['train', 't10k'].map((split) => load('fashion', tensors(uploading()), { split }));
   const model = classifier(tf.train.adam(0.005));
   const sizes = [];
   const callbacks = { onBatchEnd: (_, { size }) => void sizes.push(size) };
@@ -28,7 +28,7 @@ export async function oneEpoch() {
 /** Stops in the third batch of the second epoch. */
 export async function shortRun(backendName: string) {
   await useBackend(backendName);
-  const loader = load('fashion', tensors(), { split: 't10k', batches: 5 });
+  const loader = load('fashion', tensors(uploading()), { split: 't10k', batches: 5 });
   const model = classifier(tf.train.sgd(0.05));
   const before = await memory();
   const losses = [];

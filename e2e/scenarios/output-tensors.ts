@@ -1,7 +1,7 @@
 // `tensors()` on real backends.
 import * as tf from '@tensorflow/tfjs';
 import { denseTensor, tensors } from 'shardfeed/tfjs';
-import { failureOf, load, memory, pause, spyOn, sum, useBackend } from './output.common.ts';
+import { failureOf, load, memory, pause, spyOn, sum, uploading, useBackend } from './output.common.ts';
 import { byteAt, floatAt, SIZE } from './output.samples.ts';
 
 /** Three epochs that read nothing back until they are over, then a `break`. */
@@ -67,7 +67,7 @@ export async function uploadsDuringSteps(backendName: string, doubleBuffer: bool
   }
   // A texture's last row is written on its own.
   const uploads = () => (device ? spy.writes.length : textureWrites / 2);
-  const loader = load(device ? 'labels' : 'images', tensors({ doubleBuffer }));
+  const loader = load(device ? 'labels' : 'images', tensors(uploading({ doubleBuffer })));
   const counts = [];
   for await (const _ of loader) {
     if (doubleBuffer) for (let tries = 0; tries < 500 && uploads() < counts.length + 2; tries++) await pause(10);
@@ -81,7 +81,7 @@ export async function uploadsDuringSteps(backendName: string, doubleBuffer: bool
 
 export async function uneven(backendName: string) {
   await useBackend(backendName);
-  const loader = load('uneven', tensors());
+  const loader = load('uneven', tensors(uploading()));
   try {
     for await (const { ids, bag } of loader) {
       const dense = [denseTensor(ids, { value: -1 }), denseTensor(ids, { length: 4 }), denseTensor(bag)];
@@ -100,7 +100,7 @@ export async function resident() {
   const { device } = await useBackend('webgpu');
   const x = tf.tidy(() => tf.add(tf.range(0, 10).reshape([10, 1]), tf.zeros([10, 1000])));
   const spy = spyOn(device);
-  const loader = load('rows', tensors({ gather: { x }, doubleBuffer: false }));
+  const loader = load('rows', tensors(uploading({ gather: { x }, doubleBuffer: false })));
   const batches = [];
   for await (const batch of loader) {
     const ends = (await batch.x.array()).map((numbers) => numbers[999]);
@@ -118,7 +118,7 @@ export async function variableShapes(padding) {
   const { device } = await useBackend('webgpu');
   const spy = spyOn(device);
   const before = tf.memory().numBytesAllocatedInGPU;
-  const loader = load('tokens', tensors(), { pad: { tokens: { ...padding, mask: false } } });
+  const loader = load('tokens', tensors(uploading()), { pad: { tokens: { ...padding, mask: false } } });
   for await (const _ of loader);
   await loader.close();
   spy.stop();
@@ -128,7 +128,7 @@ export async function variableShapes(padding) {
 /** Loses the GPU in the third step, then resumes on the CPU. */
 export async function lose(backendName: string) {
   const { device, gpgpu } = await useBackend(backendName);
-  const loader = load('labels', tensors());
+  const loader = load('labels', tensors(uploading()));
   let steps = 0;
   const failure = await failureOf(async () => {
     for await (const _ of loader) {
@@ -141,7 +141,7 @@ export async function lose(backendName: string) {
   const state = loader.state();
   await loader.close();
   await useBackend('cpu');
-  const resumed = load('labels', tensors(), undefined, { state });
+  const resumed = load('labels', tensors(uploading()), undefined, { state });
   const rest = [];
   for await (const { label } of resumed) rest.push(label.dataSync()[0]);
   await resumed.close();
@@ -150,7 +150,7 @@ export async function lose(backendName: string) {
 
 /** A backend that is chosen after the loader has been made, and again in the middle of an epoch. */
 export async function switchBackends() {
-  const loader = load('labels', tensors());
+  const loader = load('labels', tensors(uploading()));
   await useBackend('cpu');
   const seen = [];
   for await (const { label } of loader) {
@@ -168,7 +168,7 @@ export async function withoutFramesOrTimers() {
   const real = { requestAnimationFrame, requestIdleCallback, setTimeout, setInterval };
   for (const name of Object.keys(real)) globalThis[name] = () => 0;
   try {
-    const loader = load('labels', tensors());
+    const loader = load('labels', tensors(uploading()));
     let batches = 0;
     for (let epoch = 0; epoch < 2; epoch++) for await (const _ of loader) batches++;
     await loader.close();
@@ -176,4 +176,23 @@ export async function withoutFramesOrTimers() {
   } finally {
     Object.assign(globalThis, real);
   }
+}
+
+/** `denseTensor` of a ragged field with a large id, and of ragged and sparse bools. */
+export async function denseEdges(backendName: string) {
+  await useBackend(backendName);
+  const loader = load('edges', tensors(uploading()));
+  const results = [];
+  for await (const { ids, flags, bag } of loader) {
+    for (const field of [ids, flags, bag]) {
+      const failure = await failureOf(async () => {
+        const dense = denseTensor(field);
+        results.push([dense.dtype, ...(await dense.data())].join(' '));
+        dense.dispose();
+      });
+      if (failure) results.push(failure.message);
+    }
+  }
+  await loader.close();
+  return results;
 }

@@ -51,6 +51,24 @@ export function spyOn(device: GPUDevice) {
   return spy;
 }
 
+/** Submits a copy now, and gives the function that reads it later. */
+export function copy(device: GPUDevice, buffer: GPUBuffer, offset = 0) {
+  const size = buffer.size - offset;
+  const target = device.createBuffer({ size, usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ });
+  const encoder = device.createCommandEncoder();
+  encoder.copyBufferToBuffer(buffer, offset, target, 0, size);
+  device.queue.submit([encoder.finish()]);
+  return () => target.mapAsync(GPUMapMode.READ).then(() => target.getMappedRange());
+}
+
+/** The `upload` of the tests that name none. */
+let defaultUpload: 'floats' | 'bytes' = 'floats';
+export const uploading = (options = {}) => ({ upload: defaultUpload, ...options });
+
+export function setUpload(upload: typeof defaultUpload) {
+  defaultUpload = upload;
+}
+
 export const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 export const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 

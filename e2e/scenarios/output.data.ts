@@ -40,6 +40,17 @@ const PIPELINES = {
         values: { dtype: 'float32', shape: [1], data: Float32Array.of(i + 0.5) },
       })),
     }).batch(3, { ragged: ['ids'] }),
+  edges: () =>
+    fromArrays({
+      ids: [[123456789, 1], [2]],
+      flags: [[true, true], [true]],
+      bag: rows(2, (i) => ({
+        kind: 'sparse',
+        shape: [2],
+        indices: { dtype: 'int32', shape: [1, 1], data: Int32Array.of(1 - i) },
+        values: { dtype: 'bool', shape: [1], data: Uint8Array.of(1) },
+      })),
+    }).batch(2, { ragged: ['ids', 'flags'] }),
   fashion: ({ split, batches = Infinity }) => {
     const all = idx({ image: `/data/${split}-images-idx3-ubyte.gz`, label: `/data/${split}-labels-idx1-ubyte.gz` })
       .shuffle()

@@ -9,10 +9,11 @@ import { ShardfeedError } from '../../base/errors.ts';
 import type { Op } from '../../base/op.ts';
 import { type Json, setField } from '../../base/values.ts';
 import { EMPTY } from '../../engine/plan/run.ts';
-import type { Group, Stage } from '../../engine/plan/stage.ts';
+import type { Cursor, Group, Stage } from '../../engine/plan/stage.ts';
 import type { Counted } from '../../engine/reader/applied.ts';
 import { readFully } from '../../engine/reader/cursors.ts';
 import { evaluated } from '../../engine/reader/evaluated.ts';
+import { offerFirstSamples } from '../../engine/reader/first-samples.ts';
 
 /** One size; a list of sizes, whose last holds from then on; or the size of each step of an epoch. */
 export type BatchSize = number | readonly number[] | ((step: number, epoch: number) => number);
@@ -63,7 +64,7 @@ export function batchStage(
           ? evaluated(scope, samples, { wanted: sizeAt(state?.n ?? 0, epoch) })
           : samples;
       let n = state?.n ?? 0;
-      return {
+      const batches: Cursor = {
         ...cursor,
         async read() {
           const wanted = sizeAt(n, epoch);
@@ -82,6 +83,7 @@ export function batchStage(
           return (last === 'keep' ? Math.ceil : Math.floor)(left / fixed);
         },
       };
+      return custom ? batches : offerFirstSamples(scope, batches, fixed ?? 1);
     },
   };
 }

@@ -25,6 +25,8 @@ const ON_FLOATS = {
   negate,
 };
 
+const FORMS = ['wrapped', 'async', 'joined', 'own stage', 'on the record', 'in map'];
+
 /** A pipeline of two batches, and its description. */
 export function chain(seed: number) {
   let state = Math.imul(seed + 1, 0x9e3779b1);
@@ -36,7 +38,7 @@ export function chain(seed: number) {
     Array.from({ length: below(most + 1) }, () => Object.entries(table)[below(Object.keys(table).length)]);
   const steps = some(ON_BYTES, 2);
   const normalizer = [normalize, normalize, () => image.randomChoice([normalize(), image.normalize()])][below(3)];
-  if (below(8) > 0) steps.push(['normalize', normalizer], ...some(ON_FLOATS, 2));
+  if (below(8) > 0) steps.push(['normalize', normalizer], ...some(ON_FLOATS, below(3)));
   if (below(4) === 0) steps.push(['channelsFirst', image.channelsFirst]);
 
   const pixels = (i: number) => Uint8Array.from({ length: SIDE * SIDE * 3 }, (_, at) => i * 37 + at * 11 + (at >> 5));
@@ -52,9 +54,7 @@ export function chain(seed: number) {
   };
   for (const [name, make] of steps) {
     const op = (make as () => (x: unknown, ctx: unknown) => unknown)();
-    const form = ['built in', 'built in', 'wrapped', 'async', 'joined', 'own stage', 'on the record', 'in map'][
-      below(8)
-    ];
+    const form = below(2) === 0 ? 'built in' : FORMS[below(FORMS.length)];
     told.push(`${name} ${form}`);
     const before = form === 'joined' ? ops.pop() : undefined;
     if (['own stage', 'on the record', 'in map'].includes(form)) flush();
@@ -66,7 +66,7 @@ export function chain(seed: number) {
     else ops.push(op);
   }
   flush();
-  const ending = below(6);
+  const ending = below(12);
   let batches = dataset.batch(4, ending === 0 ? { pad: { 'in.x': { mask: false } } } : {}) as typeof dataset;
   if (ending === 1) batches = batches.mapField('in.x', negate()) as never;
   if (ending === 2) batches = batches.map(rename({ in: 'in' }));

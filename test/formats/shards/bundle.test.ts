@@ -27,14 +27,7 @@ test('idx brings no other reader and no library, and adds under 3 kB gzipped', a
   const both = await bundle(
     "import { fromSource } from 'shardfeed'; import { idx } from 'shardfeed/formats'; globalThis.kept = [fromSource, idx];",
   );
-  const added = both.modules.filter((id) => !core.modules.includes(id) && !/\/src\/(data|io|random|plan)\//.test(id));
-  expect(added.map((id) => id.replace(/.*\/src\/formats\//, '')).sort()).toEqual([
-    'arrays/idx.ts',
-    'arrays/numbers.ts',
-    'arrays/rows.ts',
-    'compression/codec.ts',
-    'compression/cursor.ts',
-    'compression/native.ts',
-  ]);
+  const added = both.modules.filter((id) => !core.modules.includes(id) && !/\/src\/(base|io|engine)\//.test(id));
+  expect(added.filter((id) => !id.includes('/src/formats/common/'))).toEqual([expect.stringMatching(/idx\/idx\.ts$/)]);
   expect(both.size - core.size).toBeLessThan(3000);
 });

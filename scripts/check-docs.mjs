@@ -39,6 +39,7 @@ const compilerOptions = {
   moduleDetection: 'force',
   jsx: 'react-jsx',
   noUnusedLocals: false,
+  declaration: false,
   erasableSyntaxOnly: false,
 };
 const config = { extends: '../../tsconfig.json', compilerOptions, include: ['.'], exclude: [] };

@@ -12,7 +12,7 @@ import {
   type Position,
 } from '../engine/transport/protocol.ts';
 import { quiet } from '../engine/transport/remote.ts';
-import { annotate, showToObservers } from './batches.ts';
+import { acceptWarnings, annotate, showToObservers } from './batches.ts';
 import { type Checkpoint, checkPipeline, checkpointOf, positionOf } from './checkpoint.ts';
 import { type Connection, connectHere, connectWorkers, isLocal, type WorkerFactory } from './connection.ts';
 import { Feed } from './feed.ts';
@@ -83,6 +83,7 @@ export class Loader<B> implements AsyncIterable<B> {
     this.#resume = this.#position;
     this.#pipeline = options.state?.pipeline;
     this.#recorder = new Recorder((message) => plan.log === 'silent' || console.warn(`shardfeed: ${message}`));
+    acceptWarnings(this, (message) => this.#recorder.warn(message));
     this.#watchdog = new Watchdog(plan.settings.timeout, (report) => {
       this.#recorder.report(report);
       try {

@@ -66,7 +66,9 @@ export function selectFrom(picks: Indices, take: (pick: number, at: number[]) =>
 }
 
 export function slice(run: Run, start: number, end: number): Run {
-  return start === 0 && end === run.count ? run : select(run, range(start, end));
+  if (start === 0 && end === run.count) return run;
+  if (run.kind !== 'records' || start === end) return select(run, range(start, end));
+  return { ...run, count: end - start, parts: run.parts.slice(start, end), rows: run.rows.subarray(start, end) };
 }
 
 /** Takes the next item of `runs[pick]` for each pick. Every item must be picked. */
@@ -80,6 +82,9 @@ export function interleave(runs: Run[], picks: Uint32Array): Run {
 export function concat(given: Run[]): Run {
   const runs = given.filter((run) => run.count > 0);
   if (runs.length <= 1) return runs[0] ?? EMPTY;
+  const [first] = runs;
+  if (runs.every((run) => run.kind === 'records' && first.kind === 'records' && run.address === first.address))
+    return joinLike(runs);
   const families = new Map<unknown, { number: number; members: Run[] }>();
   const picks = new Uint32Array(runs.reduce((sum, run) => sum + run.count, 0));
   // Merges are opened up, so that their inner runs can join their like. Inner items keep their order.

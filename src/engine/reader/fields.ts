@@ -9,7 +9,7 @@ import type { FieldDescription } from '../transport/protocol.ts';
 export function fieldsOf(batch: unknown, types?: FieldTypes): Record<string, FieldDescription> {
   const entries = batch === undefined ? [] : entriesOf(batch, '');
   for (const [path, field] of entries) {
-    const declared = ['number', 'bigint', 'boolean'].includes(field.kind) && numberField(typeOf(types, path));
+    const declared = ['number', 'bigint', 'boolean', 'other'].includes(field.kind) && numberField(typeOf(types, path));
     if (declared) field.dtype = declared.dtype;
   }
   return Object.fromEntries(entries);

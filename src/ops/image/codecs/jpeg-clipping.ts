@@ -7,8 +7,8 @@ import { BLOCK_BYTES, type JpegKernels } from './jpeg-reader.ts';
 
 /** MCUs that are looked at in full, spread over the crop. */
 const PROBES = 128;
-/** In levels. With the rest of the error, this keeps a resized image within 2 of Pillow's. */
-const MOST_SHIFT = 0.8;
+/** In levels. The measure errs on the high side, so this keeps a resized image within 2 of Pillow's. */
+const MOST_SHIFT = 1.5;
 
 const clip = (value: number) => Math.min(Math.max(value, 0), 255);
 

@@ -17,7 +17,7 @@ export interface JpegKernels {
   skipMcus(mcus: number, blocks: number): boolean;
   /** Of the interval. */
   bytesLeft(): number;
-  /** Turns `count` blocks into squares of `size` samples a side, and makes them ready for `readMcus` again. */
+  /** Turns `count` blocks into squares of `size` samples a side. Leaves zeros in them, unless `size` is 1. */
   transform(
     from: number,
     fromStep: number,

@@ -49,9 +49,9 @@ export function decodeJpeg(
   const probes = shrink > 1 ? new Probes(space, blocks, rows * columns) : undefined;
   const reader = new McuReader(space, bytes, scan);
   const { kernels } = reader;
-  space.bytes.fill(0, coefficients, coefficients + columns * mcuBytes);
 
   for (let row = top; row < top + rows; row++) {
+    if (row === top || lumaSize === 1) space.bytes.fill(0, coefficients, coefficients + columns * mcuBytes);
     reader.read(row * mcusAcross + left, row * mcusAcross + left + columns, coefficients);
     probes?.take(space.bytes, (row - top) * columns, (row - top + 1) * columns, coefficients);
     for (let i = 0, from = coefficients; i < components.length; i++) {

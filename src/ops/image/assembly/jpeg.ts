@@ -3,11 +3,9 @@
 
 // Fixed places in the table area of a workspace. Constant addresses leave the registers to the hot loop.
 
-/** The bit reader between calls: 64 bits, how many of them count, the next bytes, and the end of the data. */
-const BITS = 1024;
-const COUNT = 1032;
-const NEXT = 1040;
-const END = 1044;
+/** Where the next bit is, and the last, as counted by `bitsAt`. */
+const POSITION = 1024;
+const END = 1032;
 /** The last DC value of each component. */
 const PREDICTIONS = 1056;
 /** For each block of an MCU, 16 bytes: its DC table, its AC table and its prediction. */
@@ -38,8 +36,8 @@ const OFFSETS = LIMITS + 32;
 const SYMBOLS = OFFSETS + 64;
 const TABLE_BYTES = SYMBOLS + 256 + 32;
 
-/** Three entries of this length and a window fit into the 64 bits that a refill gives. */
-const LONGEST = 17;
+/** Three entries of this length and a window fit into what `bitsAt` gives. */
+const LONGEST = 15;
 const LONG_CODE = 64;
 const END_OF_BLOCK = 128;
 
@@ -146,9 +144,7 @@ function addPairs(table: i32): void {
 }
 
 export function openInterval(from: i32, to: i32): i32 {
-  store<u64>(BITS, 0);
-  store<u64>(COUNT, 0);
-  store<i32>(NEXT, to - 8);
+  store<i64>(POSITION, 8 * i64(to - 8) + 7);
   v128.store(PREDICTIONS, i32x4.splat(0));
   // WebAssembly cannot swap bytes, so the data is laid out backwards, where a plain load reads it high bits first.
   while (true) {
@@ -167,12 +163,17 @@ export function openInterval(from: i32, to: i32): i32 {
     from++;
     to--;
   }
-  store<i32>(END, to);
+  store<i64>(END, 8 * i64(to - 8) + 7);
   return from + 1;
 }
 
 export function bytesLeft(): i32 {
-  return load<i32>(NEXT) + 8 - load<i32>(END) + ((load<i32>(COUNT) & 63) >> 3);
+  return i32((load<i64>(POSITION) - load<i64>(END)) >> 3);
+}
+
+/** At least the next 57 bits. The position counts down, and is all the state that the hot loop carries. */
+function bitsAt(position: i64): u64 {
+  return load<u64>(i32(position >> 3)) << (~position & 7);
 }
 
 /** The next code and its value, without the window: the value, then 8 bits each of step and length. 0 if it is none. */
@@ -202,98 +203,83 @@ export function skipMcus(mcus: i32, blocks: i32): bool {
 /** The type only makes the compiler write this twice: with the stores for `u8`, and without. */
 function decodeMcus<Mode>(mcus: i32, blocks: i32, to: i32): bool {
   const keeps = sizeof<Mode>() === 1;
-  let bits = load<u64>(BITS);
-  // Only its low six bits count, as in a shift.
-  let count = load<u64>(COUNT);
-  let next = load<i32>(NEXT);
+  let position = load<i64>(POSITION);
   for (; mcus > 0; mcus--) {
     for (let block = 0; block < 16 * blocks; block += 16, to += 128) {
-      bits |= load<u64>(next) >> count;
-      next -= i32(~count & 56) >> 3;
-      count |= 56;
-
+      let bits = bitsAt(position);
       let table = load<i32>(block, BLOCKS);
       let index = i32(bits >> (64 - WINDOW));
-      let length = u64(load<u8>(table + index, LENGTH));
+      let length = i64(load<u8>(table + index, LENGTH));
       let value = i32(bits >> -length) + load<i16>(table + 2 * index, BIAS);
+      position -= length;
+      bits <<= length;
       if (length === 0) {
         const entry = inline.always(longEntry(table, bits));
         if (entry === 0) return false;
-        length = u64(entry & 255);
         value = entry >> 16;
+        position -= entry & 255;
+        bits = bitsAt(position);
       }
       const prediction = load<i32>(block, BLOCKS + 8);
       value += load<i32>(prediction);
       store<i32>(prediction, value);
       if (keeps) store<i16>(to, value);
-      bits <<= length;
-      count -= length;
 
       table = load<i32>(block, BLOCKS + 4);
       let k = 0;
       while (true) {
         let step = 0;
-        // Unrolled, with one refill for three entries. The first look-up need not wait for it.
+        // Unrolled, with one load of bits for three entries. No look-up waits for that load.
         while (true) {
           index = i32(bits >> (64 - WINDOW));
-          bits |= load<u64>(next) >> count;
-          next -= i32(~count & 56) >> 3;
-          count |= 56;
-          length = u64(load<u8>(table + index, LENGTH));
+          length = i64(load<u8>(table + index, LENGTH));
           step = i32(load<u8>(table + index, STEP));
           if (keeps) inline.always(storeEntry(table, index, bits >> -length, to, k, step));
-          if (k + step >= 63) break;
           k += step;
+          if (k >= 63) break;
+          position -= length;
           bits <<= length;
-          count -= length;
 
           index = i32(bits >> (64 - WINDOW));
-          length = u64(load<u8>(table + index, LENGTH));
+          length = i64(load<u8>(table + index, LENGTH));
           step = i32(load<u8>(table + index, STEP));
           if (keeps) inline.always(storeEntry(table, index, bits >> -length, to, k, step));
-          if (k + step >= 63) break;
           k += step;
+          if (k >= 63) break;
+          position -= length;
           bits <<= length;
-          count -= length;
 
           index = i32(bits >> (64 - WINDOW));
-          length = u64(load<u8>(table + index, LENGTH));
+          bits = bitsAt(position);
+          length = i64(load<u8>(table + index, LENGTH));
           step = i32(load<u8>(table + index, STEP));
           if (keeps) inline.always(storeEntry(table, index, bits >> -length, to, k, step));
-          if (k + step >= 63) break;
           k += step;
+          if (k >= 63) break;
+          position -= length;
           bits <<= length;
-          count -= length;
         }
         if (length !== 0) {
           // If the first of two codes fills the block, the second was a misreading of the next block's DC.
-          const firstStep = i32(load<u8>(table + index, FIRST_STEP));
-          const alone = i32(k + firstStep < 63) - 1;
-          length -= (length - u64(load<u8>(table + index, FIRST_LENGTH))) & u64(i64(alone));
-          k += step - ((step - firstStep) & alone);
-          bits <<= length;
-          count -= length;
+          const first = k - step + i32(load<u8>(table + index, FIRST_STEP));
+          position -= select<i64>(i64(load<u8>(table + index, FIRST_LENGTH)), length, first >= 63);
+          k = select<i32>(first, k, first >= 63);
           break;
         }
-        bits |= load<u64>(next) >> count;
-        next -= i32(~count & 56) >> 3;
-        count |= 56;
-        const entry = inline.always(longEntry(table, bits));
+        const entry = inline.always(longEntry(table, bitsAt(position)));
         if (entry === 0) return false;
-        k += (entry >> 8) & 255;
+        k += ((entry >> 8) & 255) - LONG_CODE;
         if (keeps) store<i16>(to + i32(load<u8>(k, PLACES)), entry >> 16);
-        bits <<= u64(entry);
-        count -= u64(entry);
+        position -= entry & 255;
         if (k >= 63) break;
+        bits = bitsAt(position);
       }
       if (u32(k - 64) < u32(END_OF_BLOCK - 64)) return false;
     }
     // An MCU past the end reads only the margin below the data, and its values are never used.
-    if (next + 8 + (i32(count & 63) >> 3) < load<i32>(END)) return false;
+    if (position < load<i64>(END)) return false;
   }
-  store<u64>(BITS, bits);
-  store<u64>(COUNT, count);
-  store<i32>(NEXT, next);
+  store<i64>(POSITION, position);
   return true;
 }
 

@@ -21,6 +21,7 @@ export function abilities() {
 export const withoutImageDecoder = () => Reflect.deleteProperty(globalThis, 'ImageDecoder');
 export const checkFixtures = () => cases.checkFixtures(read);
 export const cutOff = (names: string[]) => cases.cutOff(read, names);
+export const baselineHashes = () => cases.baselineHashes(read);
 export const fingerprints = () => cases.fingerprints(read);
 
 export function inWorkers(names: string[]) {

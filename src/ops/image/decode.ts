@@ -69,22 +69,21 @@ export function decodeImage<Mode extends ColorMode = 'rgb'>(
   const mode = checkChoice('The mode of decodeImage', options.mode ?? 'rgb', ['rgb', 'rgba', 'gray', 'unchanged']);
   const turns = checkChoice('The exifOrientation of decodeImage', options.exifOrientation ?? true, [true, false]);
   const channels = CHANNELS[mode];
-  return pass([], {
-    name: 'decodeImage',
-    settings: turns ? mode : [mode, 'as stored'],
-    async run(input: ImageInput, steps, ctx) {
-      if (isPicture(input))
-        return runSteps(toColours({ image: pixelsOf(input), depth: 8 }, channels ?? 4), steps, 0, ctx);
-      const bytes = input instanceof Blob ? await readBlob(input) : bytesIn(input);
-      const type = typeOf(bytes);
-      if (type !== 'png') {
-        const header = readHeader(type, bytes);
-        if (!turns) header.orientation = 1;
-        return fromPhoto(bytes, header, channels ?? header.channels, steps, ctx);
-      }
-      const png = decodePng(bytes);
-      const image = channels ? toColours(png, channels) : png.image;
-      return runSteps(turns ? upright(image, png.orientation) : image, steps, 0, ctx);
-    },
-  });
+
+  function run(input: ImageInput, steps: Step[], ctx: OpContext): NDArray | Promise<NDArray> {
+    if (input instanceof Blob) return readBlob(input).then((bytes) => run(bytes, steps, ctx));
+    if (isPicture(input))
+      return runSteps(toColours({ image: pixelsOf(input), depth: 8 }, channels ?? 4), steps, 0, ctx);
+    const bytes = bytesIn(input);
+    const type = typeOf(bytes);
+    if (type !== 'png') {
+      const header = readHeader(type, bytes);
+      if (!turns) header.orientation = 1;
+      return fromPhoto(bytes, header, channels ?? header.channels, steps, ctx);
+    }
+    const png = decodePng(bytes, ctx);
+    const image = channels ? toColours(png, channels) : png.image;
+    return runSteps(turns ? upright(image, png.orientation) : image, steps, 0, ctx);
+  }
+  return pass([], { name: 'decodeImage', settings: turns ? mode : [mode, 'as stored'], run });
 }

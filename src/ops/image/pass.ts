@@ -17,6 +17,7 @@ export interface Step extends Omit<Traits, 'fuse'> {
 
 /** Where a pass gets its pixels, when that is not an array. */
 export interface Reader extends Omit<Traits, 'fuse'> {
+  /** May give a promise. Where it need not, a batch of small images saves the time of awaiting each. */
   run(value: never, steps: Step[], ctx: OpContext): unknown;
 }
 
@@ -73,7 +74,11 @@ export function pass<F = ImageOp>(steps: Step[], reader?: Reader): F {
       return more && steps.at(-1)?.kind !== 'layout' ? pass([...steps, ...more], reader) : undefined;
     },
   };
-  if (reader) return builtin(traits, (value: never, ctx: OpContext = NO_CONTEXT) => reader.run(value, steps, ctx)) as F;
+  if (reader) {
+    const read = (value: never, ctx: OpContext = NO_CONTEXT) => reader.run(value, steps, ctx);
+    // The operation that users hold always gives a promise.
+    return builtin(traits, steps.length > 0 ? read : async (value: never, ctx?: OpContext) => read(value, ctx)) as F;
+  }
   const op = builtin(traits, (image: NDArray, ctx: OpContext = NO_CONTEXT) => {
     checkImage(steps[0].name, image);
     return runSteps(image, steps, 0, ctx);

@@ -1,7 +1,7 @@
 // Checks that every decoder must pass. `read` gives the bytes of a fixture. Each check lists what went wrong.
 import * as image from 'shardfeed/image';
 import { bytesOf } from '../../../src/base/ndarray.ts';
-import { hashBytes } from '../../../src/base/random/hash.ts';
+import { derive, hashBytes } from '../../../src/base/random/hash.ts';
 import { shrinkImage } from '../../../src/ops/image/shrink.ts';
 import { apart, context, distance, fused, parseExpected } from './arrays.ts';
 
@@ -48,6 +48,32 @@ export async function checkFixtures(read, skip = []) {
   return result;
 }
 
+/** Thin strokes of pure colours on white, as in small coloured text. */
+export function strokes(height, width) {
+  const data = new Uint8Array(3 * height * width).fill(255);
+  for (let i = 0; i < height * width; i++) {
+    if (derive(1, i) % 3 === 0)
+      data.set(
+        [0, 1, 2].map((c) => (c === Math.floor(i / width / 12) % 3 ? 255 : 0)),
+        3 * i,
+      );
+  }
+  return { dtype: 'uint8', shape: [height, width, 3], data };
+}
+
+/** Hashes of crops of the JPEGs that the WebAssembly decoder takes. They must not depend on the engine. */
+export async function baselineHashes(read) {
+  const hashes = [];
+  for (const name of ['444.jpg', '422.jpg', 'exif6.jpg', 'gray.jpg', 'restarts.jpg', 'large.jpg']) {
+    for (let seed = 0; seed < 4; seed++) {
+      hashes.push(
+        hashBytes((await fused(await read(name), [decodeImage(), randomResizedCrop(40)], context(seed))).data),
+      );
+    }
+  }
+  return hashes;
+}
+
 /** The error codes for photos that lack their second half. */
 export async function cutOff(read, names) {
   const codes = [];
@@ -65,14 +91,19 @@ export async function fingerprints(read) {
     crop: [randomCrop(33, { padding: 4 }), randomFlip(), normalize({ mean: 0.4, std: 0.3 }), image.channelsFirst()],
     resized: [randomResizedCrop(24), randomResizedCrop(40, { filter: 'bicubic' })],
     rotated: [image.randomRotation(180), image.randomRotation(20, { filter: 'bicubic' })],
+    nearest: [image.randomRotation(180, { filter: 'nearest', fill: 7 })],
     jittered: [image.colorJitter({ brightness: 0.4, contrast: 0.4, saturation: 0.4, hue: 0.2 })],
     floats: [normalize(), randomResizedCrop(19), image.randomRotation(45), image.randomErasing({ fill: 'noise' })],
   };
-  const decoded = await decodeImage()(await read('png-named.jpg'), context());
+  const decoded = [await decodeImage()(await read('png-named.jpg'))];
+  for (const name of ['kind2-8bit.png', 'kind0-8bit.png', 'kind4-8bit-interlaced.png', 'kind6-8bit.png']) {
+    decoded.push(await decodeImage({ mode: 'unchanged' })(await read(name)));
+  }
   const hashes = {};
   for (const [name, chain] of Object.entries(chains)) {
     for (let seed = 0; seed < 40; seed++) {
-      hashes[name] = hashBytes(bytesOf((await apart(decoded, chain, context(seed))).data), hashes[name]);
+      const input = name === 'crop' ? decoded[0] : decoded[seed % decoded.length];
+      hashes[name] = hashBytes(bytesOf((await apart(input, chain, context(seed))).data), hashes[name]);
     }
   }
   return hashes;

@@ -49,6 +49,7 @@ describeCorpus('images', () => {
   judged('resized photos are within a mean of 2/255 of Pillow', async () => {
     const paths = [
       ...filesIn('images', /\.(jpg|webp)$/),
+      ...filesIn('photos-imagenet').filter((_, i) => i % 3 === 0),
       ...filesIn('photos', /\.jpe?g$/i).filter((_, i) => i % 8 === 0),
     ];
     for (const [i, wanted] of pillow("image.convert('RGB').resize((224, 224), Image.BILINEAR)", paths).entries()) {

@@ -1,4 +1,5 @@
 // decodeImage under Node: formats, modes, refusals and damaged files.
+import * as operations from 'shardfeed/image';
 import { centerCrop, decodeImage, normalize, resize } from 'shardfeed/image';
 import { describe, expect, test } from 'vitest';
 import { crc32 } from '../../../src/base/compression/crc.ts';
@@ -67,6 +68,14 @@ test.each([
   ['exif6.webp', 'png-named.jpg'],
 ])('%s stays as it is stored without exifOrientation', async (name, plain) => {
   expect(await decodeImage({ exifOrientation: false })(read(name), context())).toEqual(await decode(read(plain)));
+});
+
+test('operations need no context', async () => {
+  const { channelsFirst, channelsLast, colorJitter, randomErasing, randomResizedCrop, randomRotation } = operations;
+  let image = await decodeImage()(read('420.jpg'));
+  const random = [randomResizedCrop(9), randomRotation(9), colorJitter({ hue: 0.1 }), randomErasing()];
+  for (const op of [...random, normalize(), channelsFirst(), channelsLast()]) image = op(image);
+  expect(image).toMatchObject({ dtype: 'float32', shape: [9, 9, 3] });
 });
 
 test('images in flight together do not disturb each other', async () => {

@@ -7,7 +7,7 @@ import { read } from './fixtures.ts';
 
 afterEach(() => vi.unstubAllGlobals());
 
-test('the committed module was built from the present source', () => {
+test('the committed modules were built from the present sources', () => {
   const { status, stderr } = spawnSync(process.execPath, ['--import', 'tsx', 'scripts/build-wasm.ts', '--check']);
   expect(status, `${stderr}`).toBe(0);
 });
@@ -42,7 +42,8 @@ async function work() {
     native = `${space.kernels.blend}`.includes('[native code]');
     space.release();
   }
-  return { native, images, hashes: await (await import('./cases.ts')).fingerprints(read) };
+  const { checkFixtures, fingerprints } = await import('./cases.ts');
+  return { native, images, hashes: await fingerprints(read), wrong: (await checkFixtures(read, ['plain.bmp'])).wrong };
 }
 
 test('the same bytes come out where WebAssembly is blocked', async () => {
@@ -50,6 +51,7 @@ test('the same bytes come out where WebAssembly is blocked', async () => {
   vi.stubGlobal('WebAssembly', undefined);
   const scalar = await work();
   expect([simd.native, scalar.native]).toEqual([true, false]);
+  expect(scalar.wrong).toEqual([]);
   expect(scalar.hashes).toEqual(simd.hashes);
   expect(scalar.images.filter((image, i) => distance(image, simd.images[i]).max !== 0)).toEqual([]);
 });

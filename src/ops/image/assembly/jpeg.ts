@@ -102,11 +102,21 @@ function addCode(table: i32, code: i32, length: i32, symbol: i32): void {
   if (length + min(size, 1) > WINDOW || length + size > LONGEST) return;
   const span = 1 << (WINDOW - length);
   const step = stepOf(symbol);
-  for (let i = 0, at = code * span; i < span; i++, at++) {
+  const first = code * span;
+  const positive = -(code << size);
+  const negative = positive + 1 - (1 << size);
+  if (span >= 16) {
+    for (let at = first; at < first + span; at += 8) {
+      v128.store64_lane(table + LENGTH + at, i8x16.splat(i8(length + size)), 0);
+      v128.store64_lane(table + STEP + at, i8x16.splat(i8(step)), 0);
+      v128.store(table + 2 * at, i16x8.splat(i16(2 * (at - first) < span ? negative : positive)), BIAS);
+    }
+    return;
+  }
+  for (let at = first; at < first + span; at++) {
     store<u8>(table + at, length + size, LENGTH);
     store<u8>(table + at, step, STEP);
-    const bias = (2 * i < span ? 1 - (1 << size) : 0) - (code << size);
-    store<u16>(table + 2 * at, bias, BIAS);
+    store<u16>(table + 2 * at, 2 * (at - first) < span ? negative : positive, BIAS);
   }
 }
 

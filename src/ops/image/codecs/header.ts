@@ -21,7 +21,7 @@ export interface Header {
   patches: [number, number][];
   /** For a JPEG that the WebAssembly decoder takes. */
   baseline?: BaselineScan;
-  /** For a JPEG that has zeros in place of its end marker: how many. */
+  /** For a JPEG without its end marker: how many zeros it ends in. */
   endingZeros?: number;
 }
 

@@ -1,6 +1,6 @@
 // The segments of a JPEG file up to its first scan.
 import { ShardfeedError } from '../../../base/errors.ts';
-import { damaged, type Header, hasText, type JpegComponent, orientationIn } from './header.ts';
+import { type Header, hasText, type JpegComponent, orientationIn } from './header.ts';
 
 const COMMENT = 0xfe;
 const END = 0xd9;
@@ -49,13 +49,11 @@ function componentsOf(bytes: Uint8Array, frame: number, scan: number, tables: Ta
   return components;
 }
 
-/** Firefox and WebKit would fill the rest of a cut-off photo with grey, and say nothing. */
-function checkEnd(bytes: Uint8Array, scan: number, header: Header): void {
+function findEnd(bytes: Uint8Array, scan: number, header: Header): void {
   let last = bytes.lastIndexOf(END);
   while (last > scan && bytes[last - 1] !== 0xff) last = bytes.lastIndexOf(END, last - 1);
   if (last > scan) return;
   const zeros = bytes.length - 1 - bytes.findLastIndex((byte) => byte !== 0);
-  if (zeros < 2) throw damaged('jpeg', 'it is cut off', bytes.length);
   header.endingZeros = zeros;
   header.patches.push([bytes.length - 2, 0xff], [bytes.length - 1, END]);
 }
@@ -96,7 +94,7 @@ export function readJpegHeader(bytes: Uint8Array, view: DataView, header: Header
     }
     at = end;
   }
-  checkEnd(bytes, at, header);
+  findEnd(bytes, at, header);
   const start = at + 2 + view.getUint16(at + 2);
   const components = frame && bytes[frame + 1] !== 0xc2 && componentsOf(bytes, frame, at, tables);
   if (components && start < bytes.length) header.baseline = { components, start, restartInterval };

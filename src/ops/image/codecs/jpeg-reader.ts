@@ -85,7 +85,7 @@ export class McuReader {
       while (this.opened * interval <= first) this.openNext();
       const count = Math.min(end, this.opened * interval) - first;
       if (!kernels.skipMcus(first - this.position, blocks) || !kernels.readMcus(count, blocks, to)) {
-        throw damaged('jpeg', 'its compressed data is invalid or ends too soon');
+        throw damaged('jpeg', 'its data is invalid or cut off');
       }
       this.position = first += count;
       to += count * blocks * BLOCK_BYTES;
@@ -94,7 +94,7 @@ export class McuReader {
 
   private openNext(): void {
     if (this.opened > 0 && this.bytes[this.next - 1] !== FIRST_RESTART + ((this.opened - 1) % 8)) {
-      throw damaged('jpeg', 'a restart marker is missing', this.next - 2 - this.file);
+      throw damaged('jpeg', 'it is cut off, or a restart marker is missing', this.next - 2 - this.file);
     }
     this.next = this.kernels.openInterval(this.next, this.scratch);
     this.position = this.opened++ * this.interval;

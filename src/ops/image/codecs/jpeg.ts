@@ -64,7 +64,8 @@ export function decodeJpeg(
       }
     }
   }
-  if (header.endingZeros) {
+  if (header.endingZeros !== undefined) {
+    // Only the last MCU tells whether more than the end marker is missing.
     if ((top + rows - 1) * mcusAcross + left + columns < mcus) reader.read(mcus - 1, mcus, coefficients);
     if (kernels.bytesLeft() < header.endingZeros - OWN_ZEROS) {
       throw damaged('jpeg', 'it is cut off, and filled up with zeros', bytes.length - header.endingZeros);

@@ -76,6 +76,8 @@ function renderBaseline(bytes: Uint8Array, header: Header, plan: Plan, ctx: OpCo
 }
 
 async function open(file: Uint8Array, header: Header, shrink: number): Promise<Frame> {
+  // Firefox and WebKit would fill the rest of a cut-off JPEG with grey, and say nothing.
+  if ((header.endingZeros ?? 2) < 2) throw damaged('jpeg', 'it is cut off', file.length);
   const bytes = withoutMetadata(file, header);
   try {
     if (typeof createImageBitmap === 'undefined') return await decodeWithSharp(bytes, header);

@@ -1,7 +1,9 @@
 // Reads PNG files to the values they store, which no browser does: they apply palettes, gamma and alpha, and drop
 // bits. fast-png 8 fails on interlaced images of under 8 bits, and does not bound what it inflates.
 import { checkLimit } from '../../../base/limits.ts';
-import { type NDArray, zeros } from '../../../base/ndarray.ts';
+import type { NDArray } from '../../../base/ndarray.ts';
+import { NO_CONTEXT, type OpContext } from '../../../base/op.ts';
+import { allocate } from '../arrays.ts';
 import { takeWorkspace, type Workspace } from '../workspace.ts';
 import { damaged } from './header.ts';
 import { type PngHeader, readPngHeader } from './png-header.ts';
@@ -60,7 +62,7 @@ function unpack(line: Uint8Array, png: Png, count: number, to: number, step: num
   }
 }
 
-export function decodePng(bytes: Uint8Array): Png {
+export function decodePng(bytes: Uint8Array, ctx: OpContext = NO_CONTEXT): Png {
   const { width, height, channels, depth, interlaced, palette, transparency, orientation, parts } =
     readPngHeader(bytes);
   const passes = (interlaced ? INTERLACED : [[0, 0, 1, 1]]).map(([x, y, stepX, stepY]) => {
@@ -75,7 +77,7 @@ export function decodePng(bytes: Uint8Array): Png {
       parts,
       passes.reduce((sum, { rows, size }) => sum + rows * (size + 1), 0),
     );
-    const image = zeros(depth === 16 ? 'uint16' : 'uint8', [height, width, channels]);
+    const image = allocate(ctx, depth === 16 ? 'uint16' : 'uint8', [height, width, channels]);
     const png: Png = { image, depth, palette, transparency, orientation };
     for (const { x, y, stepX, stepY, count, rows, size } of passes) {
       if (rows === 0) continue;

@@ -2,6 +2,13 @@
 import { ShardfeedError } from './errors.ts';
 import { checkLimit, type Limit } from './limits.ts';
 
+/** Bytes that cost time to compute, kept under the cache's budget. Any of them may be gone at any time. */
+export interface DerivedStore {
+  get(key: string): Promise<Uint8Array | undefined>;
+  /** Takes a copy. Does nothing where there is no cache or no room. */
+  put(key: string, bytes: Uint8Array): void;
+}
+
 /** An open file. Bytes that it returns may be shared with other readers: do not change or transfer them. */
 export interface ByteFile {
   /** For errors and provenance. Holds no query string and no credentials. */
@@ -20,6 +27,8 @@ export interface ByteFile {
   stream(start?: number): AsyncIterable<Uint8Array>;
   /** Changes whenever the content does, as far as the host tells: a validator, a hash, a length and a date. */
   version(): Promise<string>;
+  /** Where a cached file keeps what was computed from it, for as long as this version is cached and there is room to spare. */
+  readonly derived?: DerivedStore;
 }
 
 /** All of a file that must be held whole. One that is over `limit` is refused before it is downloaded. */

@@ -10,6 +10,7 @@ import { cacheKey, resolveUrl } from './http/keys.ts';
 import { createIo } from './io.ts';
 import type { CacheOptions, FileRef, Files } from './types.ts';
 
+/** How far `fillCache` has come. */
 export interface FillProgress {
   /** The bytes that are in the cache or on their way there, whether or not they had to be downloaded. */
   bytes: number;
@@ -20,6 +21,7 @@ export interface FillProgress {
   totalFiles: number;
 }
 
+/** The cache to fill, and how to watch or stop that. */
 export interface FillOptions extends CacheOptions {
   onProgress?: (progress: FillProgress) => void;
   signal?: AbortSignal;

@@ -7,6 +7,7 @@ import { closedError } from './http/clock.ts';
 import { refusePlaceholder, SNIFF_BYTES } from './http/placeholder-pages.ts';
 import type { ByteFile, IoOptions, RemoteFile } from './types.ts';
 
+/** A file whose bytes are at hand. */
 export interface Local {
   size: number;
   modified?: number;

@@ -1,7 +1,7 @@
 // References to files, and the input of one loader.
-import type { ByteFile } from '../base/bytes.ts';
+import type { ByteFile, DerivedStore } from '../base/bytes.ts';
 
-export type { ByteFile };
+export type { ByteFile, DerivedStore };
 
 /** A file on a server, with what a plain URL cannot say. */
 export interface RemoteFile {
@@ -35,6 +35,7 @@ export type FileRef = string | URL | Blob | RemoteFile;
 /** One or many files. A URL may hold a brace pattern such as `shard-{000..099}.tar`. */
 export type Files = FileRef | readonly FileRef[];
 
+/** Which cache to use, how large it may be, and when its files are checked. */
 export interface CacheOptions {
   /** The IndexedDB database. Default `'shardfeed'`. */
   name?: string;
@@ -76,13 +77,6 @@ export type IoCounter =
   | 'cache.waits'
   /** Bytes from `Blob`s and from the disk. */
   | 'local.bytes';
-
-/** Bytes that cost time to compute, kept under the cache's budget. Any of them may be gone at any time. */
-export interface DerivedStore {
-  get(key: string): Promise<Uint8Array | undefined>;
-  /** Takes a copy. Does nothing where there is no cache or no room. */
-  put(key: string, bytes: Uint8Array): void;
-}
 
 /** All input of one loader. */
 export interface Io {

@@ -1,12 +1,12 @@
 // IDX, the format of MNIST: a big-endian header and one array.
 
 import { startsWith } from '../../base/compression/cursor.ts';
-import { GZIP_MAGIC, gunzipWhole } from '../../base/compression/native.ts';
+import { GZIP_MAGIC } from '../../base/compression/native.ts';
 import { formatError } from '../../base/errors.ts';
 import { bytesPerElement, type DType, type NDArray, sizeOf } from '../../base/ndarray.ts';
 import { checkFile, identityOf } from '../../io/files.ts';
-import { memoryFile } from '../../io/memory.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
+import { unzippedWhole } from '../../io/unzipped.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { checkEnd, type Fields, fieldEntries, readExactly, rowChunks, sharedRows } from '../common/fixed-rows.ts';
@@ -20,7 +20,7 @@ type Row = number & NDArray;
 export async function openArray(stored: ByteFile) {
   const { name } = stored;
   const zipped = startsWith(await stored.read(0, 4), GZIP_MAGIC);
-  const file = zipped ? memoryFile(name, await gunzipWhole(await stored.read(), name)) : stored;
+  const file = zipped ? await unzippedWhole(stored) : stored;
   const [zero, alsoZero, type, rank] = await file.read(0, 4);
   const dtype = TYPES[type];
   if (zero || alsoZero || !dtype || !rank) throw formatError(name, 'this is not an IDX file. Check the URL.', 0);

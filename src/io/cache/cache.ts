@@ -3,16 +3,11 @@ import { busyMeter } from '../http/clock.ts';
 import type { CacheOptions, DerivedStore, IoOptions } from '../types.ts';
 import { Update } from './commit.ts';
 import { Connection } from './connection.ts';
+import { type Extent, ExtentReader } from './extents.ts';
 import { Locks } from './locks.ts';
-import type { ExtentId, Version } from './schema.ts';
-import { checksum, coversAll, MAX_EXTENT, under, versionIn } from './schema.ts';
+import type { Database, ExtentId, Version } from './schema.ts';
+import { coversAll, under, versionIn } from './schema.ts';
 import { Writer } from './writer.ts';
-
-/** Bytes of a file from `start` on. */
-export interface Extent {
-  start: number;
-  bytes: Uint8Array;
-}
 
 /** What the keys of derived bytes begin with. */
 export const DERIVED = 'derived:';
@@ -21,6 +16,10 @@ export class Cache {
   readonly locks: Locks;
   readonly writer: Writer;
   readonly #connection: Connection;
+  readonly #reader = new ExtentReader((id) => {
+    this.#warn('had a damaged entry');
+    this.#change((update) => update.dropExtents(IDBKeyRange.only(id)));
+  });
   readonly #count: IoOptions['count'];
   readonly #warn: (problem: string) => void;
   readonly #busy: (change: number) => void;
@@ -53,33 +52,14 @@ export class Cache {
         ? [{ start: extent.id[2], bytes: extent.bytes }]
         : [],
     );
-    this.#busy(1);
-    await this.#connection.run(async (db) => {
-      const transaction = db.transaction('extents');
-      transaction.done.catch(() => {});
-      const near = IDBKeyRange.bound([key, part, start - MAX_EXTENT], [key, part, end]);
-      const ids = (await transaction.store.getAllKeys(near)).filter(touches);
-      // One unreadable value must not hide the others.
-      const values = await Promise.all(ids.map((id) => transaction.store.get(id).catch(() => undefined)));
-      for (const [i, id] of ids.entries()) {
-        const { bytes: buffer, sum } = values[i] ?? {};
-        const bytes = buffer?.byteLength === id[3] - id[2] && new Uint8Array(buffer);
-        if (bytes && checksum(bytes, id[2]) === sum) found.push({ start: id[2], bytes });
-        else {
-          this.#warn('had a damaged entry');
-          this.#change((update) => update.dropExtents(IDBKeyRange.only(id)));
-        }
-      }
-    });
-    this.#busy(-1);
-    return found;
+    return found.concat((await this.#read((db) => this.#reader.read(db, key, part, start, end))) ?? []);
   }
 
   /** Says whether the bytes were stored. They must not change afterwards. */
-  put(version: Version, part: string, { start, bytes }: Extent, replaces?: string): Promise<boolean> {
+  put(version: Version, { start, bytes }: Extent, replaces?: string): Promise<boolean> {
     // A view would be stored with all of its buffer.
     const own = (bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes)) as Uint8Array<ArrayBuffer>;
-    const id: ExtentId = [version.key, part, start, start + bytes.length];
+    const id: ExtentId = [version.key, version.validator, start, start + bytes.length];
     return this.writer.add({ version, replaces, extent: { id, bytes: own } });
   }
 
@@ -87,17 +67,30 @@ export class Cache {
     const version = { key: DERIVED + name, validator: '' };
     this.writer.own(version.key);
     this.writer.add({ version });
+    return this.#store(version, '', false);
+  }
+
+  /** Its bytes go with the file's, when those are replaced, evicted or cleared. */
+  derivedFrom(version: Version): DerivedStore {
+    return this.#store(version, `${version.validator} ${DERIVED}`, true);
+  }
+
+  #store(version: Version, prefix: string, optional: boolean): DerivedStore {
+    const { key } = version;
     return {
-      get: async (key) => {
+      get: async (name) => {
+        const part = prefix + name;
         // Pending writes come first, and the last of them is the newest.
-        const waiting = this.writer.pending.findLast(
-          ({ extent }) => extent?.id[0] === version.key && extent.id[1] === key,
-        );
-        const bytes = waiting?.extent?.bytes.slice() ?? (await this.find(version.key, key, -1, 1)).at(-1)?.bytes;
+        const waiting = this.writer.pending.findLast(({ extent }) => extent?.id[0] === key && extent.id[1] === part);
+        const bytes =
+          waiting?.extent?.bytes.slice() ?? (await this.#read((db) => this.#reader.readDerived(db, key, part)))?.bytes;
         this.#count('cache.bytes', bytes?.length ?? 0);
         return bytes;
       },
-      put: (key, bytes) => void this.put(version, key, { start: 0, bytes: new Uint8Array(bytes) }),
+      put: (name, bytes) => {
+        const id: ExtentId = [key, prefix + name, 0, bytes.length];
+        this.writer.add({ version, optional, extent: { id, bytes: new Uint8Array(bytes) } });
+      },
     };
   }
 
@@ -110,6 +103,13 @@ export class Cache {
     await this.writer.flushed;
     this.#connection.close();
     this.locks.close();
+  }
+
+  async #read<T>(read: (db: Database) => Promise<T>): Promise<T | undefined> {
+    this.#busy(1);
+    const result = await this.#connection.run(read);
+    this.#busy(-1);
+    return result;
   }
 
   #change(change: (update: Update) => Promise<void>): Promise<void> {

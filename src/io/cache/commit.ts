@@ -1,12 +1,17 @@
 // Changes to the database. Each is one transaction that also keeps the total, so all tabs share one budget.
 import type { IDBPTransaction } from 'idb';
+import { checksum } from './checksum.ts';
 import type { Database, ExtentId, FileRecord, Schema, Version } from './schema.ts';
-import { checksum, lengthOf, STORES, sumOfVersion, under, versionIn } from './schema.ts';
+import { lengthOf, STORES, sumOfVersion, under, versionIn } from './schema.ts';
 
 export interface Write {
   version: Version;
   /** The validator that this loader found to be out of date. No other version's bytes are replaced. */
   replaces?: string;
+  /** Set where the version is in the cache already, so that no extent can be affected. */
+  touch?: boolean;
+  /** Set for an extent that only saves time. It evicts nothing, and is kept only while the cache is under half full. */
+  optional?: boolean;
   /** Without one, the write only brings the file's record up to date. */
   extent?: { id: ExtentId; bytes: Uint8Array<ArrayBuffer> };
 }
@@ -16,6 +21,33 @@ export interface Policy {
   run: string;
   /** Whether a file may be evicted to make room. */
   spare(key: string, record: FileRecord): boolean;
+}
+
+/** `old` is the same version as it is stored: another tab may have learned its size. */
+function recordOf(learned: Version, old: Version | undefined, run: string): FileRecord {
+  const version = { ...learned };
+  if (old && version.size === undefined)
+    Object.assign(version, { size: old.size, zipped: old.zipped, bound: learned.bound ?? old.bound });
+  return { version, sum: sumOfVersion(version), used: Date.now(), run };
+}
+
+/**
+ * Brings records up to date in a transaction for which no read of an extent has to wait. Gives false if the cache is
+ * over its budget, which only an `Update` can mend.
+ */
+export async function touchRecords(db: Database, writes: Write[], run: string, maxBytes: number): Promise<boolean> {
+  const transaction = db.transaction(['files', 'totals'], 'readwrite', { durability: 'relaxed' });
+  const files = transaction.objectStore('files');
+  const touch = async ({ version }: Write) => {
+    const old = versionIn(await files.get(version.key));
+    if (old?.validator === version.validator) await files.put(recordOf(version, old, run), version.key);
+  };
+  const [total] = await Promise.all([
+    transaction.objectStore('totals').get('bytes'),
+    ...writes.map(touch),
+    transaction.done,
+  ]);
+  return (total as number) <= maxBytes;
 }
 
 export class Update {
@@ -75,27 +107,22 @@ export class Update {
   /** Says for each write whether its extent was stored. */
   async write(writes: Write[], { maxBytes, run, spare }: Policy): Promise<boolean[]> {
     const files = this.transaction.objectStore('files');
-    const incoming = lengthOf(writes.flatMap(({ extent }) => (extent ? [extent.id] : [])));
+    const incoming = lengthOf(writes.flatMap(({ extent, optional }) => (extent && !optional ? [extent.id] : [])));
     await this.evict(Math.max(0, maxBytes - incoming), spare);
     // Where the budget has been lowered, nothing is spared.
     await this.evict(maxBytes, () => true);
     const stored: boolean[] = [];
-    for (const { version, replaces, extent } of writes) {
+    for (const { version, replaces, extent, optional } of writes) {
       const { key, validator } = version;
       const old = versionIn(await files.get(key));
       const same = old?.validator === validator;
-      const ours = same || !old || old.validator === replaces;
+      const ours = same || (!optional && (!old || old.validator === replaces));
       if (ours && !same) await this.dropFile(key);
-      const fits = ours && extent !== undefined && (await this.#add(extent, !validator, maxBytes));
+      const fits =
+        ours && extent !== undefined && (await this.#add(extent, !validator, optional ? maxBytes / 2 : maxBytes));
       stored.push(fits);
       if (!fits && !same) continue;
-      // Another tab may have learned the size.
-      const known = same && version.size === undefined;
-      const merged = {
-        ...version,
-        ...(known && { size: old.size, zipped: old.zipped, bound: version.bound ?? old.bound }),
-      };
-      await files.put({ version: merged, sum: sumOfVersion(merged), used: Date.now(), run }, key);
+      await files.put(recordOf(version, same ? old : undefined, run), key);
     }
     return stored;
   }
@@ -103,7 +130,7 @@ export class Update {
   async #add({ id, bytes }: NonNullable<Write['extent']>, derived: boolean, maxBytes: number): Promise<boolean> {
     await this.dropExtents(derived ? under(id[0], id[1]) : IDBKeyRange.only(id));
     if (this.total + bytes.length > maxBytes) return false;
-    await this.transaction.objectStore('extents').put({ id, bytes: bytes.buffer, sum: checksum(bytes, id[2]) });
+    await this.transaction.objectStore('extents').put({ id, bytes: bytes.buffer, check: checksum(bytes, id[2]) });
     this.total += bytes.length;
     return true;
   }

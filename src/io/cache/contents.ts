@@ -13,12 +13,13 @@ import { Update } from './commit.ts';
 import { CACHE_OPTIONS, checkCache } from './options.ts';
 import { cacheDatabase, coversAll, type Database, type ExtentId, lengthOf, versionIn } from './schema.ts';
 
+/** A file in the cache, or the results of one stage. */
 export interface CacheEntry {
   /** The file's `key`, or its URL with a digest in place of the query. */
   key: string;
   /** `'derived'` for the results of a `cache()` stage. */
   kind: 'file' | 'derived';
-  /** The bytes that it takes. */
+  /** The bytes that it takes, with what is kept of its unzipped content. */
   bytes: number;
   /** The file's size, if it is known. */
   size?: number;
@@ -28,6 +29,7 @@ export interface CacheEntry {
   lastUsed: number;
 }
 
+/** What the cache holds in all, and what the browser allows. */
 export interface CacheUsage {
   bytes: number;
   entries: number;
@@ -59,12 +61,25 @@ export async function listCache(cache: CacheOptions = {}): Promise<CacheEntry[]>
       const { key, size } = version;
       const own = extents.get(key) ?? [];
       const kind = key.startsWith(DERIVED) ? 'derived' : 'file';
-      return [{ key, kind, bytes: lengthOf(own), size, complete: coversAll(own, version), lastUsed: record.used }];
+      return [
+        {
+          key,
+          kind,
+          bytes: lengthOf(own),
+          size,
+          complete: coversAll(
+            own.filter((id) => id[1] === version.validator),
+            version,
+          ),
+          lastUsed: record.used,
+        },
+      ];
     });
   });
   return entries ?? [];
 }
 
+/** Measures the cache. Where there is no storage, it is empty. */
 export async function cacheUsage(cache: CacheOptions = {}): Promise<CacheUsage> {
   const storage = globalThis.navigator?.storage;
   const entries = await listCache(cache);

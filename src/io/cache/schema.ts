@@ -2,6 +2,7 @@
 import type { DBSchema, IDBPDatabase } from 'idb';
 import { hashText } from '../../base/random/hash.ts';
 import type { DatabaseSpec } from '../database.ts';
+import { checksum, serialChecksum } from './checksum.ts';
 
 const VERSION = 1;
 /** No extent of a file is longer, which bounds the search for those that reach into a range. */
@@ -50,13 +51,21 @@ export interface FileRecord {
   run: string;
 }
 
-/** `part` is the validator, or for derived bytes their key. The budget is kept in the lengths that these give. */
+/** `part` is the validator, or for derived bytes their name. The budget is kept in the lengths that these give. */
 export type ExtentId = [key: string, part: string, start: number, end: number];
+
+/** It has one of two checksums: `sum` if the first release wrote it, and else `check`. */
+export interface StoredExtent {
+  id: ExtentId;
+  bytes: ArrayBuffer;
+  sum?: number;
+  check?: number;
+}
 
 export interface Schema extends DBSchema {
   files: { key: string; value: FileRecord; indexes: { used: number } };
   /** Not Blobs, which WebKit refuses in a private window. */
-  extents: { key: ExtentId; value: { id: ExtentId; bytes: ArrayBuffer; sum: number } };
+  extents: { key: ExtentId; value: StoredExtent };
   totals: { key: 'bytes'; value: number };
 }
 
@@ -79,12 +88,12 @@ export const under = (...prefix: (string | number)[]) => IDBKeyRange.bound(prefi
 
 export const lengthOf = (ids: ExtentId[]) => ids.reduce((sum, [, , start, end]) => sum + end - start, 0);
 
-/** Whether `ids`, which are in order, leave no gap in the file. */
-export function coversAll(ids: ExtentId[], { size, bound }: Version): boolean {
-  return (
-    ids.reduce((until, [, , start, end]) => (start <= until ? Math.max(until, end) : until), 0) === (size ?? bound)
-  );
+/** How far `ids`, which are in order, reach from `from` on without a gap. */
+export function coveredUntil(ids: ExtentId[], from: number): number {
+  return ids.reduce((until, [, , start, end]) => (start <= until ? Math.max(until, end) : until), from);
 }
+
+export const coversAll = (ids: ExtentId[], { size, bound }: Version) => coveredUntil(ids, 0) === (size ?? bound);
 
 export const sumOfVersion = (version: Version) => hashText(JSON.stringify(version) ?? '');
 
@@ -93,14 +102,8 @@ export function versionIn(record: FileRecord | undefined): Version | undefined {
   return record?.version && record.sum === sumOfVersion(record.version) ? record.version : undefined;
 }
 
-/** Takes four bytes a step, as every cached byte passes through here in every epoch. `bytes` must be aligned. */
-export function checksum(bytes: Uint8Array, seed: number): number {
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
-  let sum = seed ^ bytes.length;
-  for (let i = 0; i < words.length; i++) {
-    sum = Math.imul(sum ^ words[i], 0x9e3779b1);
-    sum ^= sum >>> 15;
-  }
-  for (let i = words.length * 4; i < bytes.length; i++) sum = Math.imul(sum ^ bytes[i], 0x9e3779b1);
-  return sum;
+export function isSound([, , start, end]: ExtentId, { bytes: buffer, sum, check }: StoredExtent): boolean {
+  if (buffer?.byteLength !== end - start) return false;
+  const bytes = new Uint8Array(buffer);
+  return check === undefined ? serialChecksum(bytes, start) === sum : checksum(bytes, start) === check;
 }

@@ -3,7 +3,7 @@
 // An epoch needs each block once, so a block of the running dataset is needed again no later than the one that would
 // replace it. Keeping what is there is therefore what evicting by the future order comes to, and a cache of half the
 // data serves half of every epoch, where least-recently-used would serve next to nothing.
-import { Update, type Write } from './commit.ts';
+import { touchRecords, Update, type Write } from './commit.ts';
 import type { Connection } from './connection.ts';
 import type { Locks } from './locks.ts';
 
@@ -63,7 +63,7 @@ export class Writer {
   /** Says whether the extent was stored. */
   async add(write: Write): Promise<boolean> {
     const { extent } = write;
-    const place = extent && `${extent.id[1]} ${extent.id[3]} ${extent.id[2]}`;
+    const place = extent && !write.optional && `${extent.id[1]} ${extent.id[3]} ${extent.id[2]}`;
     if (place && this.#families && this.#refused.get(write.version.key) === place) {
       // An epoch has passed, so all shards that this loader wants have been opened.
       this.#families = undefined;
@@ -87,14 +87,17 @@ export class Writer {
 
   async #writeBatch(): Promise<void> {
     let [count, bytes] = [0, 0];
+    const touching = this.pending[0].touch;
     const take = () => {
       for (; count < Math.min(this.pending.length, BATCH_WRITES) && bytes < BATCH_BYTES; count++) {
+        if (touching && !this.pending[count].touch) break;
         bytes += sizeOf(this.pending[count]);
       }
       return this.pending.slice(0, count);
     };
     const stored = await this.#connection.run(async (db) => {
       const isRunning = await this.#locks.running();
+      if (touching && (await touchRecords(db, take(), this.#locks.run, this.#maxBytes))) return [];
       const spare = (key: string, { run }: { run: string }) =>
         !this.#own.has(key) && !this.#families?.has(familyOf(key)) && !isRunning(run);
       const update = new Update(db);
@@ -113,7 +116,7 @@ export class Writer {
     if (count === 0) take();
     const writes = this.pending.splice(0, count);
     this.#pendingBytes -= bytes;
-    if (stored && writes.some(({ extent }, i) => extent && !stored[i])) {
+    if (stored && writes.some(({ extent, optional }, i) => extent && !optional && !stored[i])) {
       this.#restUntil = performance.now() + REST;
       this.#warn(`is full at ${this.#maxBytes} bytes (cache.maxBytes)`);
     }

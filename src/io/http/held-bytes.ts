@@ -2,7 +2,8 @@
 
 import { Lru } from '../../base/lru.ts';
 import { PIECE_BYTES } from '../bytes.ts';
-import type { Cache, Extent } from '../cache/cache.ts';
+import type { Cache } from '../cache/cache.ts';
+import type { Extent } from '../cache/extents.ts';
 import type { Version } from '../cache/schema.ts';
 import type { IoOptions } from '../types.ts';
 import type { PendingRange } from './pending-ranges.ts';
@@ -78,13 +79,14 @@ export class HeldBytes {
     if (!this.version) this.#written = undefined;
     if (this.version) {
       if (stored.validator === this.version.validator) this.version.size ??= stored.size;
-    } else if (await current(stored, stored.validator !== (this.#found ?? stored.validator))) this.learn(stored);
+    } else if (await current(stored, stored.validator !== (this.#found ?? stored.validator))) this.learn(stored, true);
     this.#found ??= stored.validator;
   }
 
-  learn(info: Partial<Version>): void {
+  /** `touch` says that the cache has this version. */
+  learn(info: Partial<Version>, touch?: boolean): void {
     this.version = Object.assign(this.version ?? ({ key: this.key } as Version), info);
-    this.cache?.writer.add({ version: this.version, replaces: this.#found });
+    this.cache?.writer.add({ version: this.version, replaces: this.#found, touch });
   }
 
   /** Makes the next loader check the file. */
@@ -141,7 +143,7 @@ export class HeldBytes {
     version.checked = undefined;
     if ((this.#written?.push([start, start + bytes.length]) ?? 0) > MOST_WRITTEN) this.#written = undefined;
     if (memory) this.stores[memory].set(place, bytes, bytes.length);
-    this.cache?.put(version, version.validator, { start, bytes }, this.#found).then((stored) => {
+    this.cache?.put(version, { start, bytes }, this.#found).then((stored) => {
       if (stored && memory === 'pieces') this.stores.pieces.delete(place);
     });
   }

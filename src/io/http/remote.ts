@@ -4,7 +4,7 @@ import { join } from '../../base/bytes.ts';
 import type { ShardfeedError } from '../../base/errors.ts';
 import { checkLimit, LIMITS, type Limit } from '../../base/limits.ts';
 import { checkRange, PIECE_BYTES } from '../bytes.ts';
-import type { ByteFile } from '../types.ts';
+import type { ByteFile, DerivedStore } from '../types.ts';
 import { Download } from './download.ts';
 import type { Endpoint } from './endpoint.ts';
 import { hasValidator, tagOf } from './file-version.ts';
@@ -89,6 +89,13 @@ export class HttpFile implements ByteFile {
     return (
       this.#hashed?.validator ?? (hasValidator(version) ? tagOf(version) : `${this.#download.held.version?.length}`)
     );
+  }
+
+  get derived(): DerivedStore | undefined {
+    const { held } = this.#download;
+    const store = () => held.version && held.cache?.derivedFrom(held.version);
+    const get = (key: string) => this.#validate().then(() => store()?.get(key));
+    return held.cache && { get, put: (key, bytes) => store()?.put(key, bytes) };
   }
 
   async #learnVersion(): Promise<void> {

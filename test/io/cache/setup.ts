@@ -25,7 +25,7 @@ export async function withStorage(use) {
   return use(db).finally(() => db.close());
 }
 
-/** What is really stored, and what the cache's own books say. */
+/** What is really stored, and what the cache's own total says. */
 export const storedBytes = () =>
   withStorage(async (db) => ({
     actual: (await db.getAll('extents')).reduce((sum, { bytes }) => sum + bytes.byteLength, 0),

@@ -1,70 +1,86 @@
 // The standard datasets as data: where their files are published, and the length and hash of each.
 
+/** One published file of a standard dataset. */
 export interface CatalogueFile {
   name: string;
   /** Absent where no published source gives it. */
   size?: number;
   /** Of the file as it is downloaded. */
   sha256: string;
+  /** Of a `.gz` file's content, where that is known. `shardfeed download` notes it beside the others. */
+  unzipped?: string;
 }
 
+/** Where a standard dataset is, and its files. */
 export interface CatalogueEntry {
-  /** The folder in which the files are published, with a slash at the end. */
+  /** The folder that holds the files, with a slash at the end. Where one is known that allows CORS, it is that. */
   base: string;
   files: readonly CatalogueFile[];
 }
 
+/** The names that `shardfeed download` takes. */
 export type DatasetName = 'mnist' | 'fashion-mnist' | 'svhn' | 'cifar-10' | 'cifar-100' | 'stl-10' | 'usps';
+
+/** The file beside a `.gz` file of a mirror that holds the SHA-256 of its content, as `sha256sum` prints it. */
+export const unzippedHashName = (name: string) => name.replace(/\.gz$/, '.sha256');
 
 /** A mirror of a dataset is one folder that holds its files under these names. */
 export const CATALOGUE: Record<DatasetName, CatalogueEntry> = {
   mnist: {
-    base: 'https://storage.googleapis.com/cvdf-datasets/mnist/',
+    base: 'https://raw.githubusercontent.com/fgnt/mnist/master/',
     files: [
       {
         name: 'train-images-idx3-ubyte.gz',
         size: 9_912_422,
         sha256: '440fcabf73cc546fa21475e81ea370265605f56be210a4024d2ca8f203523609',
+        unzipped: 'ba891046e6505d7aadcbbe25680a0738ad16aec93bde7f9b65e87a2fc25776db',
       },
       {
         name: 'train-labels-idx1-ubyte.gz',
         size: 28_881,
         sha256: '3552534a0a558bbed6aed32b30c495cca23d567ec52cac8be1a0730e8010255c',
+        unzipped: '65a50cbbf4e906d70832878ad85ccda5333a97f0f4c3dd2ef09a8a9eef7101c5',
       },
       {
         name: 't10k-images-idx3-ubyte.gz',
         size: 1_648_877,
         sha256: '8d422c7b0a1c1c79245a5bcf07fe86e33eeafee792b84584aec276f5a2dbc4e6',
+        unzipped: '0fa7898d509279e482958e8ce81c8e77db3f2f8254e26661ceb7762c4d494ce7',
       },
       {
         name: 't10k-labels-idx1-ubyte.gz',
         size: 4_542,
         sha256: 'f7ae60f92e00ec6debd23a6088c31dbd2371eca3ffa0defaefb259924204aec6',
+        unzipped: 'ff7bcfd416de33731a308c3f266cc351222c34898ecbeaf847f06e48f7ec33f2',
       },
     ],
   },
   'fashion-mnist': {
-    base: 'http://fashion-mnist.s3-website.eu-central-1.amazonaws.com/',
+    base: 'https://raw.githubusercontent.com/zalandoresearch/fashion-mnist/master/data/fashion/',
     files: [
       {
         name: 'train-images-idx3-ubyte.gz',
         size: 26_421_880,
         sha256: '3aede38d61863908ad78613f6a32ed271626dd12800ba2636569512369268a84',
+        unzipped: 'c59f468a2f672dc815687fe0f83887768d799fd8a3f3276145d20f83aa44d888',
       },
       {
         name: 'train-labels-idx1-ubyte.gz',
         size: 29_515,
         sha256: 'a04f17134ac03560a47e3764e11b92fc97de4d1bfaf8ba1a3aa29af54cc90845',
+        unzipped: 'bad3541b69d912435c50bb6ba87bec294ff4f6a2e1246121d8633921760443d9',
       },
       {
         name: 't10k-images-idx3-ubyte.gz',
         size: 4_422_102,
         sha256: '346e55b948d973a97e58d2351dde16a484bd415d4595297633bb08f03db6a073',
+        unzipped: '5b4141f0afbad91edebe8549f8fcffe087ea10ca49f1dbef5c9a5cd8815ce37b',
       },
       {
         name: 't10k-labels-idx1-ubyte.gz',
         size: 5_148,
         sha256: '67da17c76eaffca5446c3361aaab5c3cd6d1c2608764d35dfb1850b086bf8dd5',
+        unzipped: '0402a96d92fd2663957122ceb108a494c5af83dab82d92729df917d7dec38c34',
       },
     ],
   },
@@ -119,7 +135,7 @@ export const CATALOGUE: Record<DatasetName, CatalogueEntry> = {
     ],
   },
   usps: {
-    base: 'https://github.com/Britefury/usps_dataset/raw/master/',
+    base: 'https://raw.githubusercontent.com/Britefury/usps_dataset/master/',
     files: [{ name: 'usps.h5', sha256: 'ba768d9a9b11e79b31c1e40130647c4fc04e6afc1fb41a0d4b9f1176065482b4' }],
   },
 };

@@ -5,33 +5,36 @@ import { gzip } from '../../base/compression/gzip.ts';
 import { formatError, messageOf, ShardfeedError } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
-import { sibling } from '../../io/files.ts';
-import type { ByteFile } from '../../io/types.ts';
+import { hashToMatch } from '../../io/expected.ts';
+import { generated, sibling } from '../../io/files.ts';
+import type { ByteFile, FileHash } from '../../io/types.ts';
 import { type TarMember, tarMembers } from '../archives/tar.ts';
-import { CATALOGUE, type CatalogueFile, type DatasetName } from './catalogue.ts';
+import { CATALOGUE, type CatalogueFile, type DatasetName, unzippedHashName } from './catalogue.ts';
 
 export type OpenFile = (name: string) => ByteFile;
 
 /** For a file too large to be held and checked before use. A wrong hash fails a stream that is read to its end. */
-export function checkedWhileStreaming(file: ByteFile, sha256: string): ByteFile {
+function checkedWhileStreaming(file: ByteFile, expected: FileHash): ByteFile {
   return {
     name: file.name,
     size: () => file.size(),
     version: () => file.version(),
-    read: (start, end) => file.read(start, end),
+    read: (start, end, limit) => file.read(start, end, limit),
     async *stream(start = 0) {
       if (start > 0) return yield* file.stream(start);
       const hash = await createSHA256().catch((cause) => {
         const message = `The hash of ${file.name} cannot be checked without WebAssembly. Pass { verify: false }.`;
         throw new ShardfeedError('option', message, { file: file.name, cause });
       });
+      let sha256: string | undefined;
       for await (const piece of file.stream()) {
+        sha256 ??= await hashToMatch(file.name, expected, piece);
         hash.update(piece);
         yield piece;
       }
       const found = hash.digest('hex');
       if (found === sha256) return;
-      const message = `${file.name} does not match its sha256 hash: it has ${found}, not ${sha256}.`;
+      const message = `${file.name} does not match its sha256 hash: it has ${found}, not ${sha256 ?? expected.hex}.`;
       throw new ShardfeedError('changed', message, { file: file.name });
     },
   };
@@ -49,10 +52,24 @@ export function fileOpener(
   return (name) => {
     const url = sibling(folder, name) as string;
     if (!verify) return ctx.open(url);
-    const { size, sha256 } = files.find((file) => file.name === name) as CatalogueFile;
-    if (size && size > LIMITS.decompressed) return checkedWhileStreaming(ctx.open({ url, size }), sha256);
-    return ctx.open({ url, hash: { algorithm: 'sha256', hex: sha256 } });
+    const { size, sha256, unzipped } = files.find((file) => file.name === name) as CatalogueFile;
+    const noted = () => notedHash(ctx.open(generated({ url: sibling(folder, unzippedHashName(name)) as string })));
+    const hash: FileHash = { algorithm: 'sha256', hex: sha256, unzipped: unzipped ?? noted };
+    if (size && size > LIMITS.decompressed) return checkedWhileStreaming(ctx.open({ url, size }), hash);
+    return ctx.open({ url, hash });
   };
+}
+
+/** The hash at the start of a file, if the mirror has that file. */
+async function notedHash(file: ByteFile): Promise<string | undefined> {
+  try {
+    return /^[\da-f]{64}/.exec(new TextDecoder().decode(await file.read(0, 64)))?.[0];
+  } catch (error) {
+    const { code, status } = error as ShardfeedError;
+    // Hosts say in several ways that a file is missing.
+    if (code === 'format' || status === 403 || status === 404) return undefined;
+    throw error;
+  }
 }
 
 /** Adds the cure that suits a standard dataset. */
@@ -60,9 +77,9 @@ export function withCure(error: unknown, dataset: DatasetName, mirror: string | 
   if (!(error instanceof ShardfeedError)) return error;
   const cure =
     error.code === 'changed' || /should have \d+/.test(error.message)
-      ? 'For a copy that was compressed anew, or that the server unzips, pass { verify: false }.'
+      ? `Fill the mirror with "shardfeed download ${dataset} <folder>", or pass { verify: false } for a copy that was compressed anew.`
       : error.code === 'network' && mirror === undefined
-        ? `Most original hosts cannot be fetched from a page: copy the files with "shardfeed download ${dataset} <folder>", and pass { mirror }.`
+        ? `If the page may not fetch from this host, copy the files with "shardfeed download ${dataset} <folder>", and pass { mirror }.`
         : undefined;
   return cure ? new ShardfeedError(error.code, `${messageOf(error)} ${cure}`, { ...error, cause: error }) : error;
 }

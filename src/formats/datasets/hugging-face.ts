@@ -14,6 +14,7 @@ import { openParquet } from '../parquet/open.ts';
 import type { ParquetOptions } from '../parquet/parquet.ts';
 import { isCount, readJson } from '../shards/listing.ts';
 
+/** Which part of a dataset on the Hub to read, and how to reach it. */
 export interface HuggingFaceOptions extends ParquetOptions {
   /** The subset, which the API calls a config. Default: the only one, or `'default'`. */
   subset?: string;

@@ -11,14 +11,16 @@ import { type RowTable, readerOfRows } from '../common/readers.ts';
 import type { DatasetName } from './catalogue.ts';
 import { fileOpener, type OpenFile, withCure } from './files.ts';
 
+/** The splits that every standard dataset has. */
 export type Split = 'train' | 'validation' | 'test';
 
+/** Which part of a standard dataset to read, and from where. */
 export interface StandardOptions<S extends string = Split> {
   /** Default `'train'`. */
   split?: S;
   /** How many of the last training samples are the validation split, and so not in `'train'`. 0 keeps them all there. */
   validation?: number;
-  /** A folder that holds the dataset's files under their published names. Default: the original host. */
+  /** A folder that holds the dataset's files under their published names. Default: the publisher, or an established copy. */
   mirror?: string | URL;
   /** Whether each file must match its published SHA-256. Default true. */
   verify?: boolean;

@@ -18,6 +18,7 @@ import {
   standard,
 } from './standard.ts';
 
+/** The options of a standard dataset, with STL-10's folds. */
 export interface Stl10Options extends StandardOptions<Split | 'unlabeled'> {
   /** How many of the last folds are the validation split. `'train'` is all other images. Default 1. */
   validation?: number;

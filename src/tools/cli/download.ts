@@ -3,9 +3,11 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
 import { checkChoice } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import { CATALOGUE, type CatalogueFile, type DatasetName } from '../../formats/datasets/catalogue.ts';
+import { CATALOGUE, type CatalogueFile, type DatasetName, unzippedHashName } from '../../formats/datasets/catalogue.ts';
 import { sibling } from '../../io/files.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { cannotWrite } from '../node/folder.ts';
@@ -19,6 +21,15 @@ async function hashOfFile(path: string): Promise<string> {
   const hash = createHash('sha256');
   for await (const piece of createReadStream(path)) hash.update(piece);
   return hash.digest('hex');
+}
+
+/** Some servers, such as Vite's, have the browser unzip `.gz` files. The reader then checks the content's hash. */
+async function noteUnzippedHash(folder: string, { name, unzipped }: CatalogueFile): Promise<void> {
+  const path = join(folder, unzippedHashName(name));
+  if (unzipped || !name.endsWith('.gz') || existsSync(path)) return;
+  const hash = createHash('sha256');
+  await pipeline(createReadStream(join(folder, name)), createGunzip(), hash);
+  await writeFile(path, `${hash.digest('hex')}  ${name.slice(0, -'.gz'.length)}\n`);
 }
 
 /** The file gets its name only when all of it has arrived and matches. */
@@ -54,7 +65,7 @@ export const download = command({
   usage: `<${NAMES.join('|')}> <folder>`,
   count: [2, 2],
   flags: {
-    mirror: { value: 'url', help: 'A folder to copy from. Default: where the dataset is published' },
+    mirror: { value: 'url', help: 'A folder to copy from. Default: the publisher, or an established copy' },
     'no-verify': { help: 'Accept files whose hashes differ from the published ones' },
   },
   examples: ['mnist public/mnist', 'cifar-10 data/cifar --mirror https://example.org/cifar/'],
@@ -71,6 +82,7 @@ export const download = command({
         else if (trusting || (await hashOfFile(path)) === entry.sha256) terminal.print(`${path} is already there.`);
         else
           throw new ShardfeedError('changed', `${path} is not the published file. Move it away first.`, { file: path });
+        if (!trusting) await noteUnzippedHash(folder, entry);
       }
     } catch (error) {
       throw cannotWrite(folder, error);

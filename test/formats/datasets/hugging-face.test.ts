@@ -1,5 +1,8 @@
 // Against a local server that answers as the dataset viewer's documentation of /parquet says.
+import 'fake-indexeddb/auto';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { huggingFace } from 'shardfeed/datasets';
+import { parquet } from 'shardfeed/parquet';
 import { expect, test, vi } from 'vitest';
 import { collect } from '../../helpers/run.ts';
 import { bytesOf } from '../common/digest.ts';
@@ -52,6 +55,26 @@ test('warns of a split that is only partly converted', async () => {
   expect(warn).not.toHaveBeenCalled();
   await collect(huggingFace(NAME, { mirror: url }), { log: 'warn' });
   expect(warn.mock.calls.join()).toMatch(/first 5 GB of the split "train"/);
+});
+
+test('a listing without a validator is no cause for a warning', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  warn.mockClear();
+  const host = await serve({}, { profile: 'hugging-face' });
+  const { url } = await hub(['default/train/0.parquet'], { options: { validators: false }, host });
+  for (const _ of [1, 2])
+    expect(await collect(huggingFace(NAME, { mirror: url }), { cache: {}, log: 'warn' })).toHaveLength(3);
+  expect(warn).not.toHaveBeenCalled();
+});
+
+test('a shuffled file of 200 row groups is read from a CDN that signs ranges, with two resolves', async () => {
+  const ids = Int32Array.from({ length: 200 * 50 }, (_, i) => i);
+  const columnData = [{ name: 'id', data: ids, type: 'INT32' }];
+  const file = new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 50 }));
+  const server = await serve({ 'a.parquet': file }, { profile: 'hugging-face' });
+  const rows = await collect(parquet(`${server.url}/a.parquet`).shuffle());
+  expect(rows.map(({ id }) => id).sort((a, b) => a - b)).toEqual([...ids]);
+  expect(server.requests.filter(({ status }) => status === 302)).toHaveLength(2);
 });
 
 test('names the cause of bad input', async () => {

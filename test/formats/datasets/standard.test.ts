@@ -96,9 +96,16 @@ describe('checksums', () => {
     expect(await collect(usps({ mirror: server.url, split: 'test' }))).toHaveLength(20);
   });
 
+  test.skipIf(!FASHION_MNIST)('Fashion-MNIST is verified by its content where the browser unzips it', async () => {
+    const vite = await serve({}, { root: FASHION_MNIST, profile: 'vite' });
+    const [batch] = await collect(fashionMnist({ mirror: vite.url, split: 'test' }).take(4).batch(4));
+    expect([...batch.label.data]).toEqual([9, 2, 1, 1]);
+    await refuses(mnist({ mirror: vite.url, split: 'test' }), 'changed', /not (0fa7898d|ff7bcfd4)/);
+  });
+
   test('the archive of STL-10, which is too large to hold, is checked as it streams', async () => {
     const bytes = FILES['/stl10_binary.tar.gz'];
-    const ctx = { open: () => ({ name: 'stl', stream: () => [bytes.subarray(0, 9), bytes.subarray(9)] }) };
+    const ctx = { open: () => ({ name: 'stl.tar.gz', stream: () => [bytes.subarray(0, 9), bytes.subarray(9)] }) };
     const drained = async () => {
       for await (const _ of fileOpener(ctx, 'stl-10', server.url, true)('stl10_binary.tar.gz').stream());
     };

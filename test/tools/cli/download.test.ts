@@ -1,11 +1,15 @@
 // `shardfeed download`, against a mirror on loopback.
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { cifar10 } from 'shardfeed/datasets';
 import { startShardServer } from 'shardfeed/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { CATALOGUE } from '../../../src/formats/datasets/catalogue.ts';
+import { refuses, serve } from '../../formats/common/helpers.ts';
+import { FILES as ARCHIVES, TEST } from '../../formats/datasets/mirror.ts';
 import { scratch } from '../../formats/shards/writer-helpers.ts';
+import { collect } from '../../helpers/run.ts';
 import { run, start } from './run.ts';
 
 const FILES = { 'a.bin': 'a'.repeat(100_000), 'b.bin': 'labels' };
@@ -55,4 +59,21 @@ test('an interruption leaves no part of a file', async () => {
   interrupt();
   expect((await done).err).toContain('Interrupted');
   expect(readdirSync(folder)).toEqual(['a.bin']);
+});
+
+test('a folder that it filled is verified behind a server that has the browser unzip it', async () => {
+  const [name, folder, original] = ['cifar-10-binary.tar.gz', scratch(), CATALOGUE['cifar-10']];
+  const bytes = ARCHIVES[`/${name}`];
+  const sha256 = createHash('sha256').update(bytes).digest('hex');
+  CATALOGUE['cifar-10'] = { base: `${(await serve({ [name]: bytes })).url}/`, files: [{ name, sha256 }] };
+  onTestFinished(() => void Object.assign(CATALOGUE, { 'cifar-10': original }));
+  expect((await run('download', 'cifar-10', folder)).code).toBe(0);
+  const vite = await serve({}, { root: folder, profile: 'vite' });
+  const dataset = cifar10({ mirror: vite.url, split: 'test' });
+  expect((await collect(dataset)).map(({ label }) => label)).toEqual(TEST.map((n) => n % 10));
+
+  writeFileSync(join(folder, name), ARCHIVES['/cifar-100-binary.tar.gz']);
+  await refuses(dataset, 'changed', /does not match its sha256 hash.*another version/);
+  rmSync(join(folder, 'cifar-10-binary.tar.sha256'));
+  await refuses(dataset, 'changed', /has unzipped it.*shardfeed download cifar-10/);
 });

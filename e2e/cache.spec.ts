@@ -16,7 +16,8 @@ test('after a reload, an epoch downloads nothing, and needs no host', { tag: '@e
   await reload();
   server.reset();
   expect((await run('io', 'epoch', args)).prints).toEqual(clean);
-  expect([server.requests.length, server.bytesSent()]).toEqual([fileCount, 0]);
+  // On another origin, each file is checked by one byte.
+  expect([server.requests.length, server.bytesSent()]).toEqual([fileCount, fileCount]);
   server.configure({ offline: true });
   expect((await run('io', 'epoch', args, { here: true, timeout: 8000 })).prints).toEqual(clean);
 });

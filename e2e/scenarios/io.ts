@@ -46,7 +46,7 @@ export async function damage() {
   db.close();
 }
 
-/** What the extents really take, and what the books say. */
+/** What the extents really take, and what the stored total says. */
 export async function audit() {
   const db = await request(indexedDB.open('shardfeed'));
   const transaction = db.transaction(['extents', 'totals']);

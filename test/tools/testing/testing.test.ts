@@ -1,7 +1,9 @@
 // shardfeed/testing, as an application's tests use it.
+
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { mds, webdataset } from 'shardfeed/formats';
 import { chromiumOptions, fingerprint, firefoxOptions, generateDataset, startShardServer } from 'shardfeed/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -138,4 +140,30 @@ test('launch options turn WebGPU on unless told not to', () => {
   expect(chromiumOptions({ webgpu: false }).args).not.toContain('--enable-unsafe-webgpu');
   expect(firefoxOptions().firefoxUserPrefs['dom.webgpu.enabled']).toBe(true);
   expect(() => firefoxOptions({ gpu: true })).toThrow('no option "gpu"');
+});
+
+test('a profile has the habits of its host, and other options override it', async () => {
+  const server = await serve({ a: 'abc', 'a.gz': gzipSync('abc') });
+  const ask = (profile, path, init = {}) => {
+    server.configure({ profile });
+    return fetch(server.url + path, init);
+  };
+  const range = (bytes) => ({ headers: { range: `bytes=${bytes}` } });
+  const origins = async (answer) => (await answer).headers.get('access-control-allow-origin');
+  expect([await origins(ask('s3', '/a')), await origins(ask('s3', '/a', { method: 'HEAD' }))]).toEqual(['*', null]);
+  expect(await origins(ask('nginx', '/a', range('3-9')))).toBe('*, *');
+  const since = { headers: { 'if-modified-since': new Date(2e12).toUTCString() } };
+  expect([(await ask('python', '/a', since)).status, (await ask('python', '/a', range('0-0'))).status]).toEqual([
+    304, 200,
+  ]);
+  expect(await (await ask('vite', '/a.gz')).text()).toBe('abc');
+  expect(await (await ask('vite', '/missing')).text()).toContain('<!doctype html>');
+  const { url } = await ask('hugging-face', '/a', range('0-0'));
+  expect(url).not.toContain(server.url);
+  expect([(await fetch(url, range('0-0'))).status, (await fetch(url, range('1-1'))).status]).toEqual([206, 403]);
+  expect((await ask('github-raw', '/a')).headers.has('last-modified')).toBe(false);
+  expect((await ask('github-pages', '/a')).headers.get('cache-control')).toBe('max-age=600');
+  server.configure({ cacheControl: 'no-store' });
+  expect((await ask('github-pages', '/a')).headers.get('cache-control')).toBe('no-store');
+  expect(() => server.configure({ profile: 'apache' })).toThrow(/profile.*github-pages/);
 });

@@ -15,7 +15,9 @@ export interface DataOf {
   float64: Float64Array;
 }
 
+/** The element types. */
 export type DType = keyof DataOf;
+/** The data of an array of any element type. */
 export type TypedArray = DataOf[DType];
 
 /** A plain array in row-major order. `data.length` is the product of `shape`. */

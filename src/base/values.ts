@@ -1,6 +1,7 @@
 // What samples and batches are made of.
 import type { DType, NDArray, TypedArray } from './ndarray.ts';
 
+/** What survives `JSON.stringify`. */
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json | undefined };
 
 /** Rows of unequal length. Row `i` is `values[offsets[i] .. offsets[i + 1])` along axis 0. */

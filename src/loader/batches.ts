@@ -3,6 +3,7 @@ import { optionError } from '../base/check.ts';
 import { type Places, placeAt } from '../engine/plan/places.ts';
 import type { Origin } from '../engine/plan/source.ts';
 
+/** Where a batch stands in its run. */
 export interface BatchInfo {
   /** The number of samples. */
   size: number;
@@ -26,6 +27,7 @@ function noteOf(name: string, batch: object): { info: BatchInfo; origins: Places
   throw optionError(`The argument of ${name}`, 'a batch just as a loader gave it, not a copy or a field', batch);
 }
 
+/** The size and position of a batch, just as a loader gave it. */
 export function batchInfo(batch: object): BatchInfo {
   return { ...noteOf('batchInfo', batch).info };
 }

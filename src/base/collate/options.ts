@@ -4,6 +4,7 @@ import { ShardfeedError } from '../errors.ts';
 import { DTYPES, type DType, type NDArray, type TypedArray } from '../ndarray.ts';
 import { isRecord, type Ragged, type Sparse } from '../values.ts';
 
+/** How a field of varying length is padded. */
 export interface Padding {
   /** What fills the gaps. Default 0. */
   value?: number | bigint;

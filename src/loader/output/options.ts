@@ -1,6 +1,7 @@
 // The options that every output has.
 import { checkChoice, checkOptions } from '../../base/check.ts';
 
+/** How batches reach a GPU. */
 export interface UploadOptions {
   /**
    * How images reach a WebGPU device. `'bytes'` uploads a quarter as much and widens it in a shader; `'floats'` widens

@@ -11,6 +11,7 @@ import { deviceError, type StagedArray, stageBatch } from './stage.ts';
 import { Uploader } from './uploader.ts';
 import type { OnDevice } from './values.ts';
 
+/** The options of `tensors`. */
 export interface TensorOptions extends UploadOptions {
   /**
    * Tensors that stay on the GPU, by dotted field name. Such a field holds row numbers, and arrives as those rows of

@@ -6,6 +6,7 @@ import { isRecord } from '../../base/values.ts';
 import { quiet } from '../../engine/transport/remote.ts';
 import { type EmbeddedField, fieldLookup, type Gradient, type LookedUp, type Send } from './fields.ts';
 
+/** Which fields `withEmbeddings` looks up, and how far ahead. */
 export interface EmbeddingOptions<F extends string = string> {
   /** The id fields of the batch. Each has one id for each sample, a row of them, or is ragged. */
   fields: Record<F, EmbeddedField>;
@@ -20,6 +21,7 @@ export interface EmbeddingOptions<F extends string = string> {
   reproducible?: boolean;
 }
 
+/** One step of `withEmbeddings`. */
 export interface EmbeddedBatch<B, F extends string = string, State = unknown> {
   batch: B;
   /** For each field `[batch, dim]`; with pooling `'none'`, the shape of its ids followed by `dim`. */

@@ -7,6 +7,7 @@ import { toArray } from '../fields/elements.ts';
 import { fieldOf } from '../fields/record.ts';
 import { type Bags, type EmbeddingStore, type Pooler, type Pooling, poolerOf } from './store.ts';
 
+/** Where the vectors of one id field come from. */
 export interface EmbeddedField {
   store: EmbeddingStore;
   /** How the vectors of a sample's ids become one. Default: `'sum'`. */

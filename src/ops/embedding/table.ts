@@ -7,6 +7,7 @@ import { decodeValue, encodeValue } from '../../base/serial.ts';
 import { readSaved, writeSaved } from './saved.ts';
 import type { EmbeddingStore } from './store.ts';
 
+/** The size, optimiser and first vectors of a table. */
 export interface EmbeddingTableOptions {
   /** The length of each vector. */
   dim: number;
@@ -22,6 +23,7 @@ export interface EmbeddingTableOptions {
   maxBytes?: number;
 }
 
+/** A store in memory, which can be saved and loaded. */
 export interface EmbeddingTable extends EmbeddingStore {
   /** The number of ids that have been updated. A lookup adds none. */
   size(): Promise<number>;
@@ -42,6 +44,7 @@ function checkIds(ids: BigUint64Array): void {
   if (!(ids instanceof BigUint64Array)) throw optionError('The ids', 'a BigUint64Array', ids);
 }
 
+/** A hash table from 64-bit id to vector, with its own optimiser. */
 export function embeddingTable(options: EmbeddingTableOptions): EmbeddingTable {
   checkOptions('embeddingTable', options, ['dim', 'optimizer', 'learningRate', 'initialRange', 'seed', 'maxBytes']);
   const dim = checkInteger('embeddingTable: dim', options.dim, 1, 2 ** 16);

@@ -9,6 +9,7 @@ import { builtin, NO_CONTEXT, type OpContext } from '../../base/op.ts';
 import { isRagged } from '../../base/values.ts';
 import { checkNames, fieldOf } from './record.ts';
 
+/** The fields that `checkBatch` looks at, and their sizes. */
 export interface BatchParts {
   /** Fields of 64-bit ids: one for each sample, or ragged. */
   ids?: readonly string[];

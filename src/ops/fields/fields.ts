@@ -43,6 +43,7 @@ export function select<const K extends string>(
   );
 }
 
+/** How `rename` treats absent fields. */
 export interface RenameOptions {
   /** What to do about a field that is not there. `'warn'` gives one warning. Default: `'error'`. */
   missing?: 'error' | 'warn' | 'ignore';

@@ -10,6 +10,7 @@ import { beta } from './beta.ts';
 import { toArray } from './elements.ts';
 import { checkName, fieldOf, type Holding, inField, type Needs, type With } from './record.ts';
 
+/** The fields that `mixup` blends, and how strongly. */
 export interface MixupOptions<Input extends string = string, Label extends string = string> {
   /** The field to mix. Default: `'image'`. */
   input?: Input;
@@ -23,6 +24,7 @@ export interface MixupOptions<Input extends string = string, Label extends strin
   probability?: number;
 }
 
+/** The options of `mixup`, and the images' layout. */
 export interface CutmixOptions<Input extends string = string, Label extends string = string>
   extends MixupOptions<Input, Label> {
   /** Where the channels of an image are. Default: `'last'`. */

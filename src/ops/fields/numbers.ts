@@ -20,6 +20,7 @@ import { builtin } from '../../base/op.ts';
 import { isRecord, type Ragged, type Sparse, setField } from '../../base/values.ts';
 import { type Elements, mapElements, mapFloats, type Numbers, toArray } from './elements.ts';
 
+/** What `cast` may lose. */
 export interface CastOptions {
   /** Lets fractions be cut off, and large integers be rounded to floats. Overflow stays an error. Default: false. */
   lossy?: boolean;

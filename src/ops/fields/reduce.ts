@@ -10,6 +10,7 @@ import { isRecord, setField } from '../../base/values.ts';
 import { infoOf } from '../../loader/batches.ts';
 import { toArray } from './elements.ts';
 
+/** How far `mapConcat` and `mapMean` run, and whom they tell. */
 export interface ReduceOptions {
   /** The most batches to take. An endless loader needs it. Default: one epoch. */
   limit?: number;
@@ -17,6 +18,7 @@ export interface ReduceOptions {
   onProgress?(progress: { batches: number; samples: number }): void;
 }
 
+/** The options of `mapMean`. */
 export interface MeanOptions extends ReduceOptions {
   /** Whether the function returns sums over its batch, rather than means. Default: false. */
   sums?: boolean;

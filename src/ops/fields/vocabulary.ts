@@ -7,6 +7,7 @@ import { digest } from '../../base/random/hash.ts';
 /** Entries are compared as text, so that 3 and '3' are the same category however a file was read. */
 export type Entry = string | number | bigint | boolean;
 
+/** Entries that a vocabulary has besides those of the data. */
 export interface VocabularyOptions {
   /** Entries to put first, such as one for padding. */
   special?: readonly string[];
@@ -14,6 +15,7 @@ export interface VocabularyOptions {
   unknown?: string;
 }
 
+/** Ids for tokens or categories, and the way back. */
 export interface Vocabulary {
   readonly size: number;
   /** Each entry, at its id. */

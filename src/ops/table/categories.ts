@@ -94,6 +94,7 @@ export function fromOneHot(): (value: Numbers | Sparse) => NDArray<'int32'> {
   });
 }
 
+/** The options of `hashId` and `hashBucket`. */
 export interface HashOptions {
   /** Text put before each value, so that equal values of two columns get different ids. Default: none. */
   prefix?: string;

@@ -19,6 +19,7 @@ export interface LazyArray<T = unknown> {
   get(index: number): T | Promise<T>;
 }
 
+/** One field of `fromArrays`, with a row for each sample. */
 export type ArrayField = TypedArray | NDArray | readonly unknown[] | LazyArray;
 
 /** This many rows, evenly spaced, tell one dataset from another in a checkpoint. */

@@ -18,6 +18,7 @@ import { offerFirstSamples } from '../../engine/reader/first-samples.ts';
 /** One size; a list of sizes, whose last holds from then on; or the size of each step of an epoch. */
 export type BatchSize = number | readonly number[] | ((step: number, epoch: number) => number);
 
+/** How samples become a batch. */
 export interface BatchOptions extends CollateOptions {
   /** What becomes of a last batch that is too small. Default `'keep'`. */
   last?: 'keep' | 'drop' | 'error';

@@ -9,7 +9,7 @@ const underBothUploads =
   (body: (fixtures: { run: Run }) => Promise<void>) =>
   async ({ run }: { run: Run }) => {
     for (const upload of ['floats', 'bytes']) {
-      await run('output.common', 'setUpload', upload);
+      await run('output.upload', 'setUpload', upload);
       await test.step(upload, () => body({ run }));
     }
   };
@@ -125,7 +125,7 @@ test.describe('tensors', () => {
 
   for (const backend of ['webgpu', 'webgl']) {
     test(`a lost ${backend} device rejects the loop, and the state resumes`, async ({ run }) => {
-      await run('output.common', 'setUpload', 'bytes');
+      await run('output.upload', 'setUpload', 'bytes');
       const rest = [12, 16, 20, 24, 28, 32, 36];
       expect(await run('output-tensors', 'lose', backend)).toEqual({ failure: LOST, steps: 3, rest });
     });
@@ -190,7 +190,7 @@ test.describe('fitDataset', () => {
   test('lowers the loss on WebGPU as on the CPU, and stopTraining leaves no memory', async ({ run }) => {
     needsFashionMnist();
     const { losses, before, after } = await run('output-fit', 'shortRun', 'webgpu');
-    await run('output.common', 'setUpload', 'bytes');
+    await run('output.upload', 'setUpload', 'bytes');
     expect((await run('output-fit', 'shortRun', 'webgpu')).losses).toEqual(losses);
     expect(losses[0]).toBeCloseTo(Math.log(10), 4);
     expect(losses[7]).toBeLessThan(0.8 * losses[0]);

@@ -1,8 +1,9 @@
 // `buffers()` on a device of the page's own.
 import { buffers, keep } from 'shardfeed/webgpu';
 import type { Sink } from '../../src/loader/output.ts';
-import { copy, failureOf, load, pause, spyOn, uploading } from './output.common.ts';
+import { copy, failureOf, load, pause, spyOn } from './output.common.ts';
 import { byteAt, floatAt, SIZE } from './output.samples.ts';
+import { uploading } from './output.upload.ts';
 
 const newDevice = async () => (await navigator.gpu.requestAdapter()).requestDevice();
 

@@ -1,7 +1,8 @@
 // Training on Fashion-MNIST through `fitDataset`.
 import * as tf from '@tensorflow/tfjs';
 import { asTfDataset, tensors } from 'shardfeed/tfjs';
-import { load, memory, sum, uploading, useBackend } from './output.common.ts';
+import { load, memory, sum, useBackend } from './output.common.ts';
+import { uploading } from './output.upload.ts';
 
 const FIELDS = { xs: 'image', ys: 'label' };
 

@@ -1,8 +1,9 @@
 // `tensors()` on real backends.
 import * as tf from '@tensorflow/tfjs';
 import { denseTensor, tensors } from 'shardfeed/tfjs';
-import { failureOf, load, memory, pause, spyOn, sum, uploading, useBackend } from './output.common.ts';
+import { failureOf, load, memory, pause, spyOn, sum, useBackend } from './output.common.ts';
 import { byteAt, floatAt, SIZE } from './output.samples.ts';
+import { uploading } from './output.upload.ts';
 
 /** Three epochs that read nothing back until they are over, then a `break`. */
 export async function values(backendName: string, options = {}) {

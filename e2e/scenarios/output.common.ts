@@ -61,14 +61,6 @@ export function copy(device: GPUDevice, buffer: GPUBuffer, offset = 0) {
   return () => target.mapAsync(GPUMapMode.READ).then(() => target.getMappedRange());
 }
 
-/** The `upload` of the tests that name none. */
-let defaultUpload: 'floats' | 'bytes' = 'floats';
-export const uploading = (options = {}) => ({ upload: defaultUpload, ...options });
-
-export function setUpload(upload: typeof defaultUpload) {
-  defaultUpload = upload;
-}
-
 export const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 export const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 

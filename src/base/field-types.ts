@@ -10,6 +10,8 @@ export interface NumberField {
   nullable?: boolean;
   /** Whether some arrays hold nulls. */
   nullItems?: boolean;
+  /** @internal Whether a function has changed the values, so that the type holds only if the first samples fit it. */
+  changed?: boolean;
 }
 
 /**
@@ -53,6 +55,7 @@ function joinType(a: FieldType, b: FieldType): FieldType | undefined {
     shape: alike ? x.shape?.map((length, axis) => (length === y.shape?.[axis] ? length : -1)) : undefined,
     nullable: x.nullable || y.nullable,
     nullItems: x.nullItems || y.nullItems,
+    changed: x.changed || y.changed,
   };
 }
 

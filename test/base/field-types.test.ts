@@ -83,6 +83,12 @@ describe('a field has one type', () => {
     expect(dtypes(await collect(inPlace.batch(2)))).toEqual(['float32', 'float32']);
   });
 
+  test("labels keep the file's type when a map changes only some", async () => {
+    const labels = fromArrays({ a: Uint8Array.of(1, 2, 9, 3) }).mapField('a', (a) => (a === 9 ? 0 : a));
+    const { batches, warnings } = await run(labels.batch(1));
+    expect([dtypes(batches), warnings]).toEqual([new Array(4).fill('uint8'), []]);
+  });
+
   test('a late value widens it for good, with one warning, at any prefetch and after a resume', async () => {
     const late = upTo(40).map((i) => (i === 21 ? 0.5 : i));
     const expected = upTo(10).map((step) => (step < 5 ? 'int32' : 'float32'));

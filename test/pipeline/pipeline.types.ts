@@ -46,6 +46,8 @@ itemOf(d.mapField('image', ...[decodeImage(), resize(8)].filter(Boolean))).image
 itemOf(d.mapField('image', decodeImage(), resize(8), randomFlip(), randomFlip(), randomFlip(), normalize()))
   .image satisfies NDArray<'float32'>;
 itemOf(d.map(select('meta.size', 'name'))) satisfies { 'meta.size': number; name: string };
+itemOf(d.batch(2, { ragged: ['meta.size'] })).meta.size.offsets satisfies NDArray;
+itemOf(d.batch(2, { pad: { 'meta.size': true } })).meta satisfies { size_mask: NDArray; tag: string[] };
 loose.mapField('a.b', double).mapField('seg.png', decodeImage(), resize(8), normalize());
 d.split({ a: 1 }, { stratify: 'meta.tag' });
 

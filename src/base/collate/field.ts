@@ -105,29 +105,28 @@ export interface Contents {
   sequences?: boolean;
 }
 
+/** The type that the source gives these values in a batch, whether or not they fit it. */
+export function storedType(type: FieldType | undefined, { own, plain = [], sequences }: Contents): DType | undefined {
+  const hint = numberField(type);
+  if (!hint || (own ?? hint.dtype) !== hint.dtype) return own;
+  const { dtype, nullable, nullItems } = hint;
+  // A map has made bigints of numbers, or the reverse.
+  if (!own && !isFloat(dtype) && plain.some((x) => x !== null && isBig(dtype) !== (typeof x === 'bigint')))
+    return undefined;
+  return nullItems || (nullable && !sequences) ? nullableType(dtype) : dtype;
+}
+
 /** The element type of a field: the declared one, else the settled one or the source's, widened if it must be. */
 export function elementType(field: Field, { own, plain = [], sequences }: Contents): DType {
   if (field.declared) return field.declared;
-  const hint = numberField(field.hint);
-  let stored = own ?? hint?.dtype;
-  // A map has made bigints of numbers, or the reverse.
-  if (
-    !own &&
-    stored &&
-    !isFloat(stored) &&
-    plain.some((x) => x !== null && isBig(stored as DType) !== (typeof x === 'bigint'))
-  ) {
-    stored = undefined;
-  }
-  if (stored && stored === hint?.dtype && (hint.nullItems || (hint.nullable && !sequences)))
-    stored = nullableType(stored);
+  const stored = storedType(field.hint, { own, plain, sequences });
   const settled = numberField(typeOf(field.settled, field.path))?.dtype;
   const known = settled && own ? widerType(settled, own) : (settled ?? stored);
   const holds = known !== undefined && holdsAll(known, plain);
   const needed = holds ? known : (inferType(plain) ?? (plain.includes(null) ? 'float64' : 'int64'));
   const least = settled ?? own;
   const dtype = holds || !least ? needed : own ? widerType(own, needed) : nextType(least, needed);
-  reportType(field, dtype, !holds && !own);
+  reportType(field, dtype, !own && (!holds || (!settled && numberField(field.hint)?.changed === true)));
   return dtype;
 }
 

@@ -66,16 +66,24 @@ export type Stacked<T> =
           ? T[]
           : [NonNullable<T>] extends [Numbers | TypedArray | NDArray]
             ? NDArray
-            : [T] extends [object]
-              ? { -readonly [K in keyof T]: Stacked<T[K]> }
+            : [NonNullable<T>] extends [object]
+              ? StackedFields<NonNullable<T>>
               : T[];
 
+type StackedFields<T> = { -readonly [K in keyof T]: Stacked<T[K]> };
 type Padded<O> = O extends { pad: infer P } ? keyof P & string : never;
 type Unmasked<O> = O extends { pad: infer P }
   ? { [K in keyof P]: P[K] extends { mask: false } ? K : never }[keyof P]
   : never;
 type RaggedIn<O> = O extends { ragged: readonly (infer K)[] } ? K : never;
 type Typed<O> = O extends { types: infer P } ? keyof P : never;
+type Inner<Name, K> = Name extends `${K & string}.${infer Rest}` ? Rest : never;
+/** The options of the fields within the field `K`. */
+type Within<O, K> = {
+  pad: O extends { pad: infer P } ? { [Name in keyof P as Inner<Name, K>]: P[Name] } : unknown;
+  ragged: Inner<RaggedIn<O>, K>[];
+  types: Record<Inner<Typed<O>, K>, DType>;
+};
 type Plain<T> = { [K in keyof T]: T[K] } & {};
 
 /** The batch that samples of type `T` make under the options `O`. */
@@ -89,6 +97,6 @@ export type Batched<T, O = unknown> = [Padded<O> | RaggedIn<O> | Typed<O>] exten
             ? [T[K]] extends [Sparse]
               ? Sparse
               : NDArray
-            : Stacked<T[K]>;
+            : Batched<T[K], Within<O, K>>;
       } & { [K in Exclude<Padded<O>, Unmasked<O> | `${string}.${string}`> as `${K}_mask`]: NDArray }
     >;

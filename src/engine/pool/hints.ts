@@ -1,7 +1,7 @@
 // What becomes of a source's field types as its samples pass through stages.
 import { isBlank, kindOf } from '../../base/collate/kinds.ts';
-import { numberField, typeOf } from '../../base/field-types.ts';
-import { findField, hasFields, overlaps } from '../../base/fields.ts';
+import { type NumberField, numberField, typeOf } from '../../base/field-types.ts';
+import { findField, hasFields, overlaps, withoutField } from '../../base/fields.ts';
 import { isFloat } from '../../base/ndarray.ts';
 import { setField } from '../../base/values.ts';
 import type { Hints } from '../plan/run.ts';
@@ -33,7 +33,7 @@ export function fillAbsent(samples: readonly unknown[], hints: Hints): void {
 
 /**
  * Notes what the fields hold, before a user's function runs. The result takes the samples after it, and gives the hints
- * that are still true. Whole numbers that it changed lose their type, as they may be fractions in the next batch.
+ * that are still true. Whole numbers that it changed are marked, as they may be fractions in the next batch.
  */
 export function watchFields(before: readonly unknown[], hints: Hints, only?: string): (after: unknown[]) => Hints {
   const names = Object.keys(hints).filter((name) => name !== RESHAPED && (only === undefined || overlaps(name, only)));
@@ -45,7 +45,7 @@ export function watchFields(before: readonly unknown[], hints: Hints, only?: str
     return { name, read, whole, values: whole ? before.map(read) : [first] };
   });
   return (after) => {
-    const lost = new Set<string>();
+    let left = hints;
     let rebuilt = false;
     for (const { name, read, whole, values } of noted) {
       const now = read(after[0]);
@@ -53,9 +53,10 @@ export function watchFields(before: readonly unknown[], hints: Hints, only?: str
       rebuilt ||= now === undefined && was !== undefined;
       const comparable = was !== undefined && now !== undefined && !isBlank(was) && !isBlank(now);
       const kept = (value: unknown, at: number): boolean => value === read(after[at]) || value === undefined;
-      if ((comparable && kindOf(was, true) !== kindOf(now, true)) || (whole && !values.every(kept))) lost.add(name);
+      if (comparable && kindOf(was, true) !== kindOf(now, true)) left = withoutField(left, name) as Hints;
+      else if (whole && !values.every(kept))
+        left = { ...left, [name]: { ...(numberField(hints[name]) as NumberField), changed: true } };
     }
-    const left = lost.size > 0 ? Object.fromEntries(Object.entries(hints).filter(([name]) => !lost.has(name))) : hints;
     return rebuilt ? reshaped(left) : left;
   };
 }

@@ -1,8 +1,12 @@
 // The first samples of a stage's input, from which the fields that no source describes get their types.
+
+import { storedType } from '../../base/collate/field.ts';
 import { typesOfSamples } from '../../base/collate/infer.ts';
+import { holdsAll, isScalar } from '../../base/collate/numbers.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import type { FieldTypes } from '../../base/field-types.ts';
-import type { Json } from '../../base/values.ts';
+import { type FieldTypes, typeOf } from '../../base/field-types.ts';
+import { findField } from '../../base/fields.ts';
+import { type Json, setField } from '../../base/values.ts';
 import { planOf } from '../plan/plan.ts';
 import { concat, slice } from '../plan/rearrange.ts';
 import type { Run } from '../plan/run.ts';
@@ -30,8 +34,17 @@ export function offerFirstSamples(scope: Scope, batches: Cursor, size: number): 
 }
 
 async function typesOfRun({ runtime }: Scope, run: Run): Promise<FieldTypes> {
-  const { values = [] } = run.count > 0 ? await runtime.evaluate(run) : {};
-  return typesOfSamples(values);
+  if (run.count === 0) return {};
+  const { values, hints } = await runtime.evaluate(run);
+  const types = typesOfSamples(values);
+  // A map that changes only some labels gives batches in which it changed none, and those have the source's type.
+  for (const name of Object.keys(types)) {
+    const plain = values.filter((value) => value !== undefined).map((value) => (name ? findField(value, name) : value));
+    if (!plain.every(isScalar)) continue;
+    const stored = storedType(typeOf(hints, name), { plain });
+    if (stored && holdsAll(stored, plain)) setField(types, name, stored);
+  }
+  return types;
 }
 
 /** A runtime on which bad samples do not use up `maxErrors`: they may be another partition's. */

@@ -14,6 +14,7 @@ import { addNumber, emptyNumbers, merge, type NumberTally, type Tally, widthErro
 /** Fixed, so that rounding does not depend on the number of workers. */
 const SAMPLES_PER_TASK = 256;
 
+/** The fields to summarise, by kind. */
 export interface SummarizeOptions<N extends string = string, V extends string = string, C extends string = string> {
   /** Columns of numbers. All elements of an array count together. */
   numbers?: readonly N[];
@@ -34,6 +35,7 @@ export interface NumberSummary<T = number> {
   max: T;
 }
 
+/** The categories of one field, and how often each occurs. */
 export interface CategorySummary {
   /** The most frequent first; equally frequent ones in the order of their UTF-16 units. */
   values: string[];

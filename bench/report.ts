@@ -6,6 +6,8 @@ export interface Result {
   title: string;
   firstVisit?: number;
   firstBatchMs: number[];
+  /** Milliseconds of the whole browser until then. */
+  firstBatchCpu: number[];
   firstEpoch: number[];
   later: number[];
   /** Microseconds of the whole browser for each sample, in later epochs. */

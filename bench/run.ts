@@ -18,7 +18,7 @@ const USAGE = `npm run bench -- [PHOTOS] [options]
   --quick       one round of shardfeed alone
   --engine NAME runs the chosen workloads in firefox or webkit
   --source DIR  measures the library of another checkout
-  --profile     prints where the threads spend their time in later epochs
+  --profile AT  prints where the threads spend their time, in the first or in later epochs
   --write       puts the results into docs/benchmarks.md
   --serve       serves the page, to open in a browser of your own`;
 const LINK = { bitsPerSecond: 50e6, latency: 40 };
@@ -34,7 +34,7 @@ const { values: options, positionals } = parseArgs({
     engine: text,
     source: text,
     quick: flag,
-    profile: flag,
+    profile: text,
     write: flag,
     serve: flag,
   },
@@ -71,7 +71,16 @@ async function peakDuring({ usage }: Browser, work: Promise<unknown>): Promise<n
 /** A first visit fills the cache. After a reload come the first epoch, and the later ones in turn with the peers. */
 async function race(browser: Browser, key: string, withPeers: boolean): Promise<Result> {
   const { title, peer, seconds = 2, large } = WORKLOADS[key];
-  const result: Result = { title, firstBatchMs: [], firstEpoch: [], later: [], cpu: [], pageMs: [], others: {} };
+  const result: Result = {
+    title,
+    firstBatchMs: [],
+    firstBatchCpu: [],
+    firstEpoch: [],
+    later: [],
+    cpu: [],
+    pageMs: [],
+    others: {},
+  };
   const byWorkers = new Map(
     (peer?.name === 'PyTorch' ? [0, 2, availableParallelism()] : [0]).map((workers) => [workers, [] as number[]]),
   );
@@ -80,13 +89,17 @@ async function race(browser: Browser, key: string, withPeers: boolean): Promise<
     for (let round = 0; round < (large ? 1 : key === 'quickstart' ? 5 : rounds); round++) {
       await browser.call('end');
       await browser.reload();
-      const { firstBatchMs, rate } = await browser.call('begin', key);
+      const begin = () => browser.call('begin', key);
+      const { firstBatchMs, firstBatchCpu, rate } = await (options.profile === 'first'
+        ? profiled(browser.page, begin)
+        : begin());
+      result.firstBatchCpu.push(firstBatchCpu);
       result.firstBatchMs.push(firstBatchMs);
       result.firstEpoch.push(rate);
     }
     for (let round = 0; round < rounds; round++) {
       const later = () => browser.call('later', key);
-      const { rate, cpu, pageMs } = await (options.profile ? profiled(browser.page, later) : later());
+      const { rate, cpu, pageMs } = await (options.profile === 'later' ? profiled(browser.page, later) : later());
       result.later.push(rate);
       result.cpu.push(cpu);
       result.pageMs.push(pageMs);
@@ -117,7 +130,7 @@ async function races(engine: Engine, keys: string[], withPeers: boolean): Promis
     const against = peer ? `, ${figure(median(later) / median(peer.rates))} × ${peer.name}` : '';
     console.error(
       `${key}: ${figure(median(later))}/s${against}, ${figure(median(cpu))} µs of CPU each; after a reload ` +
-        `${figure(median(firstEpoch))}/s, first batch ${figure(median(firstBatchMs))} ms; peak ${figure(peak)} MB`,
+        `${figure(median(firstEpoch))}/s, first batch ${figure(median(firstBatchMs))} ms (${figure(median(result.firstBatchCpu))} of CPU); peak ${figure(peak)} MB`,
     );
     results.push(result);
   }

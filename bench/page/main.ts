@@ -21,18 +21,22 @@ function timed(key: string, all: AsyncGenerator<tf.Tensor | number>) {
 
 /** Makes a loader, and times its first epoch from then on. */
 async function begin(key: string) {
+  const cpuBefore = await globalThis.cpuTimes?.();
   const started = performance.now();
   let [firstBatchMs, samples] = [0, 0];
+  let cpuAtFirst: Promise<{ all: number }> | undefined;
   loader = loaderOf(key);
   for await (const { x } of loader) {
     firstBatchMs ||= performance.now() - started;
+    cpuAtFirst ??= globalThis.cpuTimes?.();
     samples += x.shape[0];
   }
   await gpuDone();
   batches = (async function* () {
     for (;;) for await (const { x } of loader) yield x;
   })();
-  return { firstBatchMs, rate: (samples * 1000) / (performance.now() - started) };
+  const rate = (samples * 1000) / (performance.now() - started);
+  return { firstBatchMs, firstBatchCpu: (await cpuAtFirst)?.all - cpuBefore?.all, rate };
 }
 
 const later = (key: string) => timed(key, batches);

@@ -10,8 +10,8 @@ interface Entry {
 }
 
 /** A loop that takes several batches in this time gets that many in each message, up to the limits below. */
-const MESSAGE_MS = 8;
-const MOST_PER_MESSAGE = 8;
+const MESSAGE_MS = 16;
+const MOST_PER_MESSAGE = 32;
 const MOST_MESSAGE_BYTES = 4 * 2 ** 20;
 /** The number of batches over which the loop's pace is measured. */
 const PACE_BATCHES = 32;

@@ -27,7 +27,7 @@ export interface LoaderOptions<Args = unknown> {
    */
   workers?: number;
   /**
-   * How many batches are in the making or waiting. Default twice the workers and two more, and up to eight times
+   * How many batches are in the making or waiting. Default twice the workers and two more, and up to 32 times
    * that for a loop that takes a small batch every few milliseconds.
    */
   prefetch?: number;

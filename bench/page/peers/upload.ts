@@ -8,7 +8,7 @@ let mapped: MappedWriter;
 export function uploader() {
   const { device } = tf.backend();
   const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
-  mapped ??= new MappedWriter(device);
+  mapped ??= new MappedWriter(device, (descriptor) => device.createBuffer(descriptor));
   const slots = new Map<number, { buffer: GPUBuffer; last?: tf.Tensor }>();
   return (data: Float32Array | Int32Array, shape: number[]) => {
     const slot = slots.get(data.length) ?? { buffer: device.createBuffer({ size: data.byteLength, usage }) };

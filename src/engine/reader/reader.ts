@@ -40,7 +40,7 @@ export class PipelineReader implements Reader {
   async start(settings: Settings, ports: MessagePort[]): Promise<Identity> {
     const root = await buildWith(this.#build, { ...settings, signal: this.#closing.signal });
     const fingerprint = fingerprintOf(root);
-    const pool = new Pool(ports, () => root);
+    const pool = new Pool(ports, root);
     if ((await pool.start(settings)).some((other) => other !== fingerprint)) {
       const message =
         'The workers built different pipelines. Pass anything that is random or changes, such as the time, in args.';

@@ -1,14 +1,16 @@
 // The reader's view of the pool: who is free, and what waits.
 import { transfer } from 'comlink';
-import type { Build, BuildSettings } from '../pool/build.ts';
-import { PoolWorker, type Reply } from '../pool/worker.ts';
+import type { Task } from '../plan/run.ts';
+import type { Stage } from '../plan/stage.ts';
+import { stageAt } from '../plan/tree.ts';
+import type { BuildSettings } from '../pool/build.ts';
+import { type Order, PoolWorker, type Reply } from '../pool/worker.ts';
 import { lineTo } from '../transport/relay.ts';
-import { cloneError, connect, nextTask, type Remote } from '../transport/remote.ts';
+import { cloneError, connect, type Remote } from '../transport/remote.ts';
+import { pauseIfDue } from './turns.ts';
 
 /** With a second task at hand, a worker never waits for the reader. */
 const TASKS_PER_WORKER = 2;
-/** The longest that work on the calling thread runs without letting timers and events through. */
-const TURN_MS = 20;
 
 export interface Request {
   method: 'run' | 'ask';
@@ -48,8 +50,7 @@ function remoteMember(port: MessagePort, number: number): Member {
 }
 
 /** A member on this thread. It clones what a worker's port would, so that both give the same batches. */
-function localMember(build: Build): Member {
-  const worker = new PoolWorker(build);
+function localMember(worker: PoolWorker): Member {
   const send = <T>(message: T, moved: ArrayBuffer[]): T => {
     try {
       return structuredClone(message, { transfer: moved });
@@ -57,16 +58,10 @@ function localMember(build: Build): Member {
       throw cloneError(error);
     }
   };
-  let turnStarted = performance.now();
-  let pause: Promise<unknown> | undefined;
   return {
     start: (settings) => worker.start(settings),
     async send(method, messages, moved) {
-      if (performance.now() - turnStarted > TURN_MS) {
-        turnStarted = Infinity;
-        pause = nextTask().then(() => (turnStarted = performance.now()));
-      }
-      await pause;
+      await pauseIfDue();
       const replies = await worker[method](send(messages, moved) as never);
       return send(
         replies,
@@ -77,9 +72,23 @@ function localMember(build: Build): Member {
   };
 }
 
+/**
+ * Whether a task only batches columns of numbers. Gathering has then done the work, into memory of its own, and two
+ * messages to a worker would cost several times as much as the rest.
+ */
+function isBatchAlready(task: Task, root: Stage): boolean {
+  if (task.kind !== 'call' || task.input.kind !== 'gathered' || task.input.block.kind !== 'columns') return false;
+  const { name, functions } = stageAt(root, task.address);
+  const { decode, decodes } = stageAt(root, task.input.address).records ?? {};
+  const dense = Object.values(task.input.block.columns).every((column) => 'data' in column && !column.missing);
+  return name === 'batch' && !functions && (!decode || decodes === 'records') && dense;
+}
+
 export class Pool {
   /** How many tasks may share a message. */
   bundle = 1;
+  readonly #root: Stage;
+  readonly #here: PoolWorker;
   readonly #members: Member[];
   readonly #waiting: Waiting[] = [];
   /** The messages that are under way, oldest first. */
@@ -88,8 +97,10 @@ export class Pool {
   #pinned?: Member[];
   #started?: { settings: BuildSettings; fingerprint: string };
 
-  constructor(ports: MessagePort[], build: Build) {
-    this.#members = ports.length > 0 ? ports.map((port, i) => remoteMember(port, i + 1)) : [localMember(build)];
+  constructor(ports: MessagePort[], root: Stage) {
+    this.#root = root;
+    this.#here = new PoolWorker(() => root);
+    this.#members = ports.length > 0 ? ports.map((port, i) => remoteMember(port, i + 1)) : [localMember(this.#here)];
   }
 
   /** How many tasks keep every worker busy. */
@@ -107,6 +118,7 @@ export class Pool {
 
   /** Gives the fingerprint of each worker's pipeline. */
   async start(settings: BuildSettings): Promise<string[]> {
+    await this.#here.start(settings);
     const fingerprints = await Promise.all(this.#members.map((member) => member.start(settings)));
     this.#started = { settings, fingerprint: fingerprints[0] };
     return fingerprints;
@@ -133,6 +145,9 @@ export class Pool {
   }
 
   send(request: Request): Promise<Reply> {
+    if (request.method === 'run' && isBatchAlready((request.message as Order).task, this.#root)) {
+      return this.#here.run([request.message as Order]).then(([reply]) => reply);
+    }
     return new Promise((resolve, reject) => {
       const { affinity } = request;
       // A pinned request may wait on its source for long, so it takes no place from the tasks.

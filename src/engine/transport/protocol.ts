@@ -112,7 +112,7 @@ export interface Description {
   /** The likely mistakes that it found. */
   warnings: string[];
   /** What the sources say about their data, such as class names. */
-  metadata: Record<string, Json>;
+  metadata: Metadata;
 }
 
 /** The reader, as the page calls it. Calls are handled in order. */

@@ -2,12 +2,13 @@
 import { checkChoice, checkNumber, checkOptions, optionError } from '../../base/check.ts';
 import { weigh } from '../../base/compact.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { joinTypes } from '../../base/field-types.ts';
 import { traitsOf } from '../../base/op.ts';
 import { hashValue } from '../../base/random/hash-value.ts';
 import { decodeValue, encodeValue } from '../../base/serial.ts';
 import type { Json } from '../../base/values.ts';
 import { originsOf } from '../../engine/plan/inspect.ts';
-import { joinHints, select, selectFrom } from '../../engine/plan/rearrange.ts';
+import { select, selectFrom } from '../../engine/plan/rearrange.ts';
 import { type Address, type Hints, type Run, valuesRun } from '../../engine/plan/run.ts';
 import type { Runtime, Scope, Stage } from '../../engine/plan/stage.ts';
 import { fingerprintOf, stagesOf } from '../../engine/plan/tree.ts';
@@ -139,7 +140,7 @@ async function lookUp(scope: Scope, store: Store, run: Run, keys: string[]): Pro
       return valuesRun(
         own.map(({ value }) => value),
         origins,
-        joinHints(own.map(({ hints }) => hints)),
+        joinTypes(own.map(({ hints }) => hints)),
       );
     },
   );

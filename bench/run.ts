@@ -22,7 +22,7 @@ const USAGE = `npm run bench -- [PHOTOS] [options]
   --write       puts the results into docs/benchmarks.md
   --serve       serves the page, to open in a browser of your own`;
 const LINK = { bitsPerSecond: 50e6, latency: 40 };
-const IN_OTHER_ENGINES = { firefox: ['small', 'photos', 'csv', 'tokens'], webkit: ['photos'] };
+const IN_OTHER_ENGINES = { firefox: ['photos', 'small'], webkit: ['photos'] };
 const SECTIONS = ['behaviour', 'firefox', 'webkit', 'order'];
 
 const [text, flag] = [{ type: 'string' }, { type: 'boolean' }] as const;
@@ -86,7 +86,7 @@ async function race(browser: Browser, key: string, withPeers: boolean): Promise<
   );
   result.firstVisit = (await browser.call('begin', key)).rate;
   const afterReloads = async () => {
-    for (let round = 0; round < (large ? 1 : key === 'quickstart' ? 5 : rounds); round++) {
+    for (let round = 0; round < (large || !browser.page ? 1 : key === 'quickstart' ? 5 : rounds); round++) {
       await browser.call('end');
       await browser.reload();
       const begin = () => browser.call('begin', key);
@@ -105,13 +105,16 @@ async function race(browser: Browser, key: string, withPeers: boolean): Promise<
       result.pageMs.push(pageMs);
       if (!withPeers || !peer) continue;
       for (const [workers, rates] of byWorkers) rates.push(await native.call('rate', peer.work, workers, seconds));
+      // A worker count that is far behind gets no further round.
+      const best = Math.max(...[...byWorkers.values()].map(median));
+      for (const [workers, rates] of byWorkers) if (median(rates) < 0.75 * best) byWorkers.delete(workers);
     }
   };
   result.peak = await peakDuring(browser, afterReloads());
   await browser.call('end');
   if (withPeers && peer) {
     const [workers, rates] = [...byWorkers].sort((a, b) => median(b[1]) - median(a[1]))[0];
-    result.peer = { name: byWorkers.size > 1 ? `${peer.name}, ${workers} workers` : peer.name, rates };
+    result.peer = { name: peer.name === 'PyTorch' ? `${peer.name}, ${workers} workers` : peer.name, rates };
   }
   for (const name of withPeers ? await browser.call('others', key) : [])
     result.others[name] = (await browser.call('other', key, name)).rate;
@@ -125,7 +128,11 @@ async function races(engine: Engine, keys: string[], withPeers: boolean): Promis
     const result = await inBrowser(engine, async (browser) => {
       about = await browser.call('about');
       return race(browser, key, withPeers);
-    });
+    }).catch((error) => console.error(`${key} failed.`, error));
+    if (!result) {
+      process.exitCode = 1;
+      continue;
+    }
     const { later, cpu, peer, firstEpoch, firstBatchMs, peak } = result;
     const against = peer ? `, ${figure(median(later) / median(peer.rates))} × ${peer.name}` : '';
     console.error(

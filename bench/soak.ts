@@ -1,43 +1,50 @@
-// `npm run soak -- [PHOTOS] [--write]`: the browser's memory over long runs. It reads /proc, and so needs Linux.
+// `npm run soak`: how memory grows over long runs, beside a control that does the same without shardfeed. It reads
+// /proc, and so needs Linux.
 import { parseArgs } from 'node:util';
 import { openBrowser } from './browser.ts';
+import { heapOf } from './heap.ts';
 import { figure, publish, table } from './report.ts';
 import { serveSite } from './site.ts';
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { write: { type: 'boolean' } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    batches: { type: 'string', default: '100000' },
+    loaders: { type: 'string', default: '60' },
+    write: { type: 'boolean' },
+  },
+});
 const { server, url } = await serveSite(positionals[0]);
-const { page, call, usage, close } = await openBrowser('chromium', url, server);
-const session = await page.context().newCDPSession(page);
-const rows: string[][] = [];
 
-async function note(name: string): Promise<void> {
-  await session.send('HeapProfiler.collectGarbage');
-  await page.waitForTimeout(3000);
-  const { tensors, buffers } = await call('counts');
-  rows.push([name, figure((await usage()).memory), `${page.workers().length}`, `${buffers}`, `${tensors}`]);
+/** Calls `name` in a new browser to warm it up, and then again. Gives what the second call has left, for each of `count`. */
+async function growth(title: string, name: string, count: number): Promise<string[]> {
+  const { page, call, usage, close } = await openBrowser('chromium', url, server);
+  const after = async (times: number) => {
+    await call(name, times);
+    const heap = await heapOf(page);
+    await page.waitForTimeout(1000);
+    return { heap, memory: (await usage()).memory * 1000, ...(await call('counts')) };
+  };
+  await call('watchBuffers');
+  const [before, later] = [await after(Math.ceil(count / 3)), await after(count)];
+  await close();
+  const grown = [...later.heap.byName].map(
+    ([kind, size]) => [kind, size - (before.heap.byName.get(kind) ?? 0)] as const,
+  );
+  const most = grown.sort((a, b) => b[1] - a[1]).slice(0, 6);
+  console.error(`${title}, most growth in kB: ${most.map(([kind, size]) => `${kind} ${figure(size)}`).join(', ')}`);
+  const each = [later.memory - before.memory, later.heap.total - before.heap.total].map((kB) => figure(kB / count));
+  return [title, figure(count), ...each, `${later.buffers - before.buffers}`, `${later.tensors - before.tensors}`];
 }
 
-await call('watchBuffers');
-for (const [count, total] of [
-  [20_000, '20,000'],
-  [80_000, '100,000'],
-  [100_000, '200,000'],
-]) {
-  await call('takeBatches', count);
-  await note(`${total} batches from one loader`);
-}
-await call('closeLoader');
-for (const [count, total] of [
-  [10, 10],
-  [40, 50],
-  [50, 100],
-]) {
-  await call('openAndClose', count);
-  await note(`${total} loaders opened and closed`);
-}
-await close();
+const rows = [
+  await growth('A batch', 'takeBatches', Number(values.batches)),
+  await growth('Control: a batch from bare workers', 'takeBareBatches', Number(values.batches)),
+  await growth('A loader opened and closed', 'openAndClose', Number(values.loaders)),
+  await growth('Control: its workers started and ended', 'startAndEnd', Number(values.loaders)),
+];
 await server.close();
 
-const text = table(['After', 'Memory, MB', 'Workers', 'GPU buffers', 'Tensors'], rows);
+const text = table(['Growth for each', 'Count', 'All processes, kB', 'Heaps, kB', 'GPU buffers', 'Tensors'], rows);
 console.log(text);
 if (values.write) publish('soak', text);

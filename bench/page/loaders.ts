@@ -4,7 +4,7 @@ import { tensors } from 'shardfeed/tfjs';
 import { hasGpu } from './measure.ts';
 
 /** The quick start has a module of its own, so that its workers load no more than a user's would. */
-const workerOf = (name: string) => () =>
+export const workerOf = (name: string) => () =>
   name === 'quickstart'
     ? new Worker(new URL('./quickstart.ts', import.meta.url), { type: 'module' })
     : new Worker(new URL('./pipelines.ts', import.meta.url), { type: 'module' });

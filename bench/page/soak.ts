@@ -1,10 +1,12 @@
 // Long runs for `npm run soak`, which watches the browser's memory meanwhile.
 import * as tf from '@tensorflow/tfjs';
-import { loaderOf } from './loaders.ts';
-import { gpuDone } from './measure.ts';
+import { BATCH, WINDOW } from './facts.ts';
+import { loaderOf, workerOf } from './loaders.ts';
+import { type Contender, gpuDone } from './measure.ts';
+import { inWorkers } from './peers/loops.ts';
 
 const live = new Set<GPUBuffer>();
-let loader: ReturnType<typeof loaderOf> | undefined;
+let batches: ReturnType<Contender> | undefined;
 
 /** From now on, counts the GPU buffers that are made and not destroyed. */
 export function watchBuffers(): void {
@@ -22,23 +24,36 @@ export function watchBuffers(): void {
 
 export const counts = () => ({ tensors: tf.memory().numTensors, buffers: live.size });
 
-/** Takes `count` more batches from one loader, which stays open. Like any training, it now and then waits for the GPU. */
-export async function takeBatches(count: number): Promise<void> {
-  loader ??= loaderOf('small');
-  for (let taken = 0; taken < count; ) {
-    for await (const _ of loader) if (++taken % 20 === 0) await gpuDone();
+/** Like any training, it now and then waits for the GPU. */
+async function take(count: number, start: Contender): Promise<void> {
+  batches ??= start();
+  for (let taken = 1; taken <= count; taken++) {
+    await batches.next();
+    if (taken % 20 === 0) await gpuDone();
   }
 }
 
-export async function closeLoader(): Promise<void> {
-  await loader?.close();
-  loader = undefined;
-}
+/** Takes `count` more batches from one loader, which stays open. */
+export const takeBatches = (count: number) =>
+  take(count, async function* () {
+    for (const loader = loaderOf('tokens'); ; ) yield* loader;
+  });
+
+export const takeBareBatches = (count: number) => take(count, inWorkers('tokens', [BATCH.tokens, WINDOW]));
 
 export async function openAndClose(count: number): Promise<void> {
   for (let i = 0; i < count; i++) {
-    const brief = loaderOf('small');
-    await brief.epoch().next();
-    await brief.close();
+    const loader = loaderOf('tokens');
+    await loader.epoch().next();
+    await loader.close();
+  }
+}
+
+/** The workers load the same module, and are given nothing to do. */
+export async function startAndEnd(count: number): Promise<void> {
+  for (let i = 0; i < count; i++) {
+    const workers = [0, 1, 2].map(workerOf('tokens'));
+    await Promise.all(workers.map((worker) => new Promise((resolve) => (worker.onmessage = resolve))));
+    for (const worker of workers) worker.terminate();
   }
 }

@@ -4,6 +4,8 @@ export { type Vocabulary, type VocabularyOptions, vocabulary } from '../ops/fiel
 export { type BatchSequencesOptions, batchSequences } from '../ops/sequence/batches.ts';
 export { type LanesOptions, lanes } from '../ops/sequence/lanes.ts';
 export { countSteps, unpad } from '../ops/sequence/masks.ts';
-export { type PackOptions, pack } from '../ops/sequence/pack.ts';
+export { type PackedFields, type PackOptions, pack } from '../ops/sequence/pack.ts';
+export type { Fill, Rows } from '../ops/sequence/rows.ts';
+export type { StepOf } from '../ops/sequence/steps.ts';
 export { splitText, type TokenizeOptions, tokenize } from '../ops/sequence/tokenize.ts';
 export { frames, nextSteps, ngrams, type WindowOptions, windows } from '../ops/sequence/windows.ts';

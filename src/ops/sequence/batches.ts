@@ -14,6 +14,7 @@ import { checkNames, type Needs } from '../fields/record.ts';
 import { type Measured, takeFitting, takeWindow } from './lookahead.ts';
 import { lengthOf, sequenceOf } from './steps.ts';
 
+/** The options of `batchSequences`. */
 export interface BatchSequencesOptions extends CollateOptions {
   /** The most sequences in a batch. */
   size?: BatchSize;

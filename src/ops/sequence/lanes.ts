@@ -8,8 +8,18 @@ import { Dataset, stageOf } from '../../pipeline/dataset.ts';
 import { type Item, type Round, regroup } from '../../pipeline/stages/regroup.ts';
 import type { Holding, Needs, Plain } from '../fields/record.ts';
 import { takeFitting } from './lookahead.ts';
-import { checkRowOptions, type Fill, layOut, type Piece, pieceOf, type Rows, type Strands, strandsOf } from './rows.ts';
+import {
+  type ChosenFields,
+  checkRowOptions,
+  chooseFields,
+  type Fill,
+  layOut,
+  type Piece,
+  pieceOf,
+  type Rows,
+} from './rows.ts';
 
+/** The options of `lanes`. */
 export interface LanesOptions {
   /** The number of lanes, which is the size of every batch. */
   size: number;
@@ -55,14 +65,14 @@ export function lanes<const F extends string>(
   checkRowOptions('lanes', fields, fill, ['mask']);
 
   // Every partition runs the lanes of all, and keeps its own. Dealing out whole batches would tear the sequences.
-  async function round(now: Round<Strands, Progress>) {
+  async function round(now: Round<ChosenFields, Progress>) {
     const { index = 0, count = 1 } = now.scope.pass.share ?? {};
     const { note: before = new Array<number>(size * count).fill(0) } = now;
     if (before.length !== size * count) {
       const message = `The checkpoint has lanes for ${before.length / size} partitions. Resume with that number.`;
       throw new ShardfeedError('checkpoint', message);
     }
-    const [rows, held, note]: [Item<Piece[]>[], Item<Strands>[], Progress] = [[], [], []];
+    const [rows, held, note]: [Item<Piece[]>[], Item<ChosenFields>[], Progress] = [[], [], []];
     let blank: Piece | undefined;
     let resumed = 0;
     for (let start of before) {
@@ -95,12 +105,12 @@ export function lanes<const F extends string>(
       throw new ShardfeedError('option', 'lanes needs the sequences that frames takes apart. Use one or the other.');
     }
     return new Dataset(
-      regroup<Strands, Progress>(stageOf(dataset), {
+      regroup<ChosenFields, Progress>(stageOf(dataset), {
         name: 'lanes',
         settings: { fields, size, length, maxLength, fill } as unknown as Json,
         givesBatches: true,
         shares: true,
-        prepare: (sample) => strandsOf('lanes', sample, fields),
+        prepare: (sample) => chooseFields('lanes', sample, fields),
         round,
         build(group) {
           const rows = group.items() as Piece[][];

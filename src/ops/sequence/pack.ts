@@ -5,13 +5,24 @@ import { splitBatch } from '../../base/collate/split.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { type NDArray, zeros } from '../../base/ndarray.ts';
 import { shuffledRange } from '../../base/random/permutation.ts';
+import { firstIndex } from '../../base/search.ts';
 import type { Json } from '../../base/values.ts';
 import { Dataset, stageOf } from '../../pipeline/dataset.ts';
 import { type Item, type Round, regroup } from '../../pipeline/stages/regroup.ts';
 import type { Holding, Needs, Plain } from '../fields/record.ts';
 import { takeWindow } from './lookahead.ts';
-import { checkRowOptions, type Fill, layOut, type Piece, pieceOf, type Rows, type Strands, strandsOf } from './rows.ts';
+import {
+  type ChosenFields,
+  checkRowOptions,
+  chooseFields,
+  type Fill,
+  layOut,
+  type Piece,
+  pieceOf,
+  type Rows,
+} from './rows.ts';
 
+/** The options of `pack`. */
 export interface PackOptions {
   /** Steps in a row. */
   length: number;
@@ -25,7 +36,8 @@ export interface PackOptions {
   fill?: Fill;
 }
 
-export interface Segments {
+/** The fields that `pack` adds. */
+export interface PackedFields {
   /** Each step's sequence within the row, from 1. Padding has 0. */
   segment_ids: NDArray<'int32'>;
   /** Each step's position within its segment, from 0. */
@@ -33,18 +45,10 @@ export interface Segments {
 }
 
 /** Longest first, each into the row with the least room that holds it. */
-function bestFit(items: Item<Strands>[], length: number): Item<Piece>[][] {
+function bestFit(items: Item<ChosenFields>[], length: number): Item<Piece>[][] {
   /** By their room, ascending. */
   const rows: { room: number; pieces: Item<Piece>[] }[] = [];
-  const firstWith = (room: number): number => {
-    let [low, high] = [0, rows.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (rows[middle].room < room) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
+  const firstWith = (room: number): number => firstIndex(rows.length, (at) => rows[at].room >= room);
   for (const item of items.sort((a, b) => b.value.length - a.value.length)) {
     const steps = Math.min(item.value.length, length);
     if (steps === 0) break;
@@ -56,7 +60,7 @@ function bestFit(items: Item<Strands>[], length: number): Item<Piece>[][] {
   return rows.map((row) => row.pieces);
 }
 
-function segmentsOf(pieces: Piece[], length: number): Segments {
+function segmentsOf(pieces: Piece[], length: number): PackedFields {
   const [segment_ids, positions] = [zeros('int32', [length]), zeros('int32', [length])];
   let at = 0;
   pieces.forEach((piece, number) => {
@@ -73,7 +77,7 @@ function segmentsOf(pieces: Piece[], length: number): Segments {
 export function pack<const F extends string>(
   fields: readonly F[],
   options: PackOptions,
-): <T extends Holding<F>>(dataset: Dataset<T> & Needs<T, F>) => Dataset<Plain<Rows<T, F> & Segments>> {
+): <T extends Holding<F>>(dataset: Dataset<T> & Needs<T, F>) => Dataset<Plain<Rows<T, F> & PackedFields>> {
   checkOptions('pack', options, ['length', 'split', 'window', 'overlong', 'fill']);
   const length = checkInteger('pack: length', options.length, 1, 2 ** 24);
   const split = checkChoice('pack: split', options.split ?? false, [true, false]);
@@ -85,16 +89,16 @@ export function pack<const F extends string>(
     throw new ShardfeedError('option', 'pack: with split, any sequence fits. Leave out window and overlong.');
   }
 
-  async function whole(round: Round<Strands, number>) {
+  async function whole(round: Round<ChosenFields, number>) {
     const items = await takeWindow(round, window, overlong === 'skip' ? length : Infinity);
     if (items.length === 0) return undefined;
     const rows = bestFit(items, length);
     return { items: Array.from(shuffledRange(round.key, rows.length), (at) => rows[at]) };
   }
 
-  async function inPieces({ take, held, note = 0 }: Round<Strands, number>) {
+  async function inPieces({ take, held, note = 0 }: Round<ChosenFields, number>) {
     const row: Item<Piece>[] = [];
-    let [item, start]: [Item<Strands> | undefined, number] = [held[0], note];
+    let [item, start]: [Item<ChosenFields> | undefined, number] = [held[0], note];
     for (let room = length; room > 0; [item, start] = [undefined, 0]) {
       item ??= await take();
       if (!item) break;
@@ -108,14 +112,14 @@ export function pack<const F extends string>(
 
   return (dataset) =>
     new Dataset(
-      regroup<Strands, number>(stageOf(dataset), {
+      regroup<ChosenFields, number>(stageOf(dataset), {
         name: 'pack',
         settings: { fields, length, split, window, overlong, fill } as unknown as Json,
         prepare(sample) {
-          const strands = strandsOf('pack', sample, fields);
-          if (split || overlong !== 'error' || strands.length <= length) return strands;
+          const values = chooseFields('pack', sample, fields);
+          if (split || overlong !== 'error' || values.length <= length) return values;
           const message =
-            `Field "${fields[0]}" has ${strands.length} steps, more than a row of ${length}. ` +
+            `Field "${fields[0]}" has ${values.length} steps, more than a row of ${length}. ` +
             "Set overlong to 'skip' or 'truncate', or set split: true.";
           throw new ShardfeedError('sample', message, { field: fields[0] });
         },

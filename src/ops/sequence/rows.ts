@@ -27,13 +27,13 @@ export type Rows<T, F extends keyof T> = {
 };
 
 /** The chosen fields of a sample. Those that are one number go with every step. */
-export interface Strands extends Measured {
-  strands: unknown[];
+export interface ChosenFields extends Measured {
+  values: unknown[];
 }
 
 /** `length` steps of a sample, from step `start`. */
 export interface Piece {
-  strands: unknown[];
+  values: unknown[];
   start: number;
   length: number;
   origin?: Origin;
@@ -51,9 +51,9 @@ export function checkRowOptions(stage: string, fields: unknown, fill: Fill, adde
   }
 }
 
-export function strandsOf(stage: string, sample: unknown, fields: readonly string[]): Strands {
+export function chooseFields(stage: string, sample: unknown, fields: readonly string[]): ChosenFields {
   const sequences: [string, Sequence][] = [];
-  const strands = fields.map((field, at) => {
+  const values = fields.map((field, at) => {
     const value = fieldOf(stage, sample, field);
     if (at > 0 && isSingle(value)) return value;
     if (typeof value === 'string' || (Array.isArray(value) && typeof value[0] === 'string')) {
@@ -63,13 +63,13 @@ export function strandsOf(stage: string, sample: unknown, fields: readonly strin
     sequences.push([field, sequence]);
     return sequence;
   });
-  return { strands, length: commonLength(stage, sequences), bytes: weigh(strands) };
+  return { values, length: commonLength(stage, sequences), bytes: weigh(values) };
 }
 
-export function pieceOf({ value, origins }: Item<Strands>, start: number, length: number): Piece {
-  const cut = (strand: unknown): unknown =>
-    isSingle(strand) || length === value.length ? strand : stretchOf(strand as Sequence, start, start + length);
-  return { strands: value.strands.map(cut), start, length, origin: origins[0] };
+export function pieceOf({ value, origins }: Item<ChosenFields>, start: number, length: number): Piece {
+  const cut = (field: unknown): unknown =>
+    isSingle(field) || length === value.length ? field : stretchOf(field as Sequence, start, start + length);
+  return { values: value.values.map(cut), start, length, origin: origins[0] };
 }
 
 function repeated(value: unknown, length: number): unknown {
@@ -89,11 +89,9 @@ export function layOut(rows: Piece[][], length: number, fields: readonly string[
   const arrayOf = (path: string, at: number): NDArray | Sparse => {
     const { hints, settled, report } = group;
     const field: Field = fieldAt(path, {}, { hints, settled, report, origin: (index) => pieces[index].origin });
-    const values = pieces.map(({ strands, length }) =>
-      isSingle(strands[at]) ? repeated(strands[at], length) : strands[at],
-    );
-    if (values.every(isSparse)) {
-      const sparse = stackSparse(field, values);
+    const all = pieces.map(({ values, length }) => (isSingle(values[at]) ? repeated(values[at], length) : values[at]));
+    if (all.every(isSparse)) {
+      const sparse = stackSparse(field, all);
       const { data } = sparse.indices;
       for (let i = 0; i < data.length; i += sparse.shape.length) {
         const { row, step } = places[data[i]];
@@ -101,7 +99,7 @@ export function layOut(rows: Piece[][], length: number, fields: readonly string[
       }
       return { ...sparse, shape: [rows.length, length, ...sparse.shape.slice(2)] };
     }
-    const { values: flat, offsets } = ragged(field, toArrays(field, values, { sequences: true }));
+    const { values: flat, offsets } = ragged(field, toArrays(field, all, { sequences: true }));
     const filler = (typeof fill === 'object' ? (Object.hasOwn(fill, path) ? fill[path] : 0) : fill) as number;
     checkFit(field, flat.dtype, [filler], () => 0);
     const array = (group.allocate ?? zeros)(flat.dtype, [rows.length, length, ...flat.shape.slice(1)]);

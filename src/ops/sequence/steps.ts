@@ -13,6 +13,7 @@ import {
   type TypedArray,
   zeros,
 } from '../../base/ndarray.ts';
+import { firstIndex } from '../../base/search.ts';
 import { isSparse, type Sparse } from '../../base/values.ts';
 import { fieldOf } from '../fields/record.ts';
 
@@ -100,13 +101,7 @@ export function stepOf(sequence: Sequence, index: number): unknown {
 
 /** The first entry of a sorted sparse array that lies at or after `step`. */
 function firstEntry({ shape, indices, values }: Sparse, step: number): number {
-  let [low, high] = [0, values.data.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (indices.data[middle * shape.length] < step) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndex(values.data.length, (entry) => indices.data[entry * shape.length] >= step);
 }
 
 /** The same array with its entries in the order of their steps. */

@@ -8,6 +8,7 @@ import { checkVocabulary, type Vocabulary } from '../fields/vocabulary.ts';
 /** Characters are Unicode code points. Words are what lies between white space. */
 export type TextUnit = 'characters' | 'words';
 
+/** The options of `tokenize`. */
 export interface TokenizeOptions {
   /** What a token is. Default: `'characters'`. */
   unit?: TextUnit;

@@ -3,8 +3,9 @@
 import { checkInteger, checkOptions } from '../../base/check.ts';
 import { compact } from '../../base/compact.ts';
 import { ShardfeedError } from '../../base/errors.ts';
+import { withField } from '../../base/fields.ts';
 import { builtin } from '../../base/op.ts';
-import { type Json, setField } from '../../base/values.ts';
+import type { Json } from '../../base/values.ts';
 import { Dataset, stageOf } from '../../pipeline/dataset.ts';
 import { regroup } from '../../pipeline/stages/regroup.ts';
 import { checkName, checkNames, type Fields, type Holding, type Needs, recordOf, type With } from '../fields/record.ts';
@@ -22,6 +23,10 @@ interface Cutting {
   cut(sequences: Sequence[], index: number): Fields;
 }
 
+function withFields<T>(sample: T, fields: Fields): T {
+  return Object.entries(fields).reduce((own, [name, value]) => withField(own, name, value), sample);
+}
+
 function cutting<In, Out>({ name, settings, fields, count, cut }: Cutting): (dataset: Dataset<In>) => Dataset<Out> {
   return (dataset) =>
     new Dataset(
@@ -30,9 +35,8 @@ function cutting<In, Out>({ name, settings, fields, count, cut }: Cutting): (dat
         settings,
         prepare(sample) {
           const named = fields.map((field): [string, Sequence] => [field, sequenceOf(name, sample, field)]);
-          const rest = { ...recordOf(name, sample) };
           // The fields keep their places, without being sent twice.
-          for (const field of fields) setField(rest, field, null);
+          const rest = withFields(recordOf(name, sample), Object.fromEntries(fields.map((field) => [field, null])));
           return { rest, sequences: named.map(([, sequence]) => sequence), count: count(commonLength(name, named)) };
         },
         async round({ take, held, note: start = 0 }) {
@@ -41,7 +45,7 @@ function cutting<In, Out>({ name, settings, fields, count, cut }: Cutting): (dat
           const { rest, sequences, count } = item.value;
           const end = Math.min(count, start + SAMPLES_PER_ROUND);
           const items = Array.from({ length: end - start }, (_, i) => ({
-            value: { ...rest, ...cut(sequences, start + i) },
+            value: withFields(rest, cut(sequences, start + i)),
             origins: item.origins,
           }));
           return end < count ? { items, held: [item], note: end } : { items };
@@ -56,6 +60,7 @@ function checkTarget(stage: string, field: string, target: unknown = 'target'): 
   throw new ShardfeedError('option', `${stage} would put its target over "${field}". Give the target another name.`);
 }
 
+/** The options of `windows`. */
 export interface WindowOptions<Target extends string = string> {
   /** Steps in a window. */
   size: number;
@@ -155,6 +160,6 @@ export function nextSteps<const F extends string, const Target extends string = 
       stretchOf(sequence, Math.min(1, length), length),
     ];
     // Memory of its own, as a later map may change the inputs in place.
-    return { ...sample, [field]: inputs, [target]: compact(targets, new Set()) } as never;
+    return withFields(sample, { [field]: inputs, [target]: compact(targets, new Set()) }) as never;
   });
 }

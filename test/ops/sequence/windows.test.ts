@@ -113,3 +113,9 @@ test('refuses options that would do nothing or harm', () => {
   expect(() => ngrams('target', 2)).toThrow(/another name/);
   expect(() => windows('x', { size: 0 })).toThrow(/size must be/);
 });
+
+test('a nested sequence is cut where it is', async () => {
+  const nested = fromArrays([{ doc: { text: 'abc', id: 7 } }]);
+  expect(await collect(nested.pipe(ngrams('doc.text', 2)))).toEqual([{ doc: { text: 'ab', id: 7 }, target: 'c' }]);
+  expect(await collect(nested.map(nextSteps('doc.text')))).toEqual([{ doc: { text: 'ab', id: 7 }, target: 'bc' }]);
+});

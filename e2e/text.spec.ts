@@ -17,6 +17,14 @@ const SEQUENCES = [
 const EXPECTED = {
   western: TABLE,
   utf16: TABLE,
+  zipped: [
+    [0, 'a,b'],
+    [1, 'say "hi"'],
+  ],
+  frame: [
+    ['p', 1.5, 'a'],
+    ['q', 2.5, 'b c'],
+  ],
   jsonl: RECORDS,
   json: RECORDS,
   text: [['один'], ['два']],

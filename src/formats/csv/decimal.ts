@@ -1,10 +1,10 @@
-// Digits and a power of ten into the nearest float64, without making a string for `Number`, which takes five times as long.
+// Digits and a power of ten into the nearest float64, without making a string for `Number`.
 
 /** A float64 holds every whole number of this many digits. */
 export const EXACT_DIGITS = 15;
 
 /** The powers of ten that a float64 holds exactly. */
-const EXACT = /* @__PURE__ */ Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
+export const EXACT_POWERS = /* @__PURE__ */ Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
 /** Within this range no step below overflows or underflows. */
 const MOST_EXPONENT = 200;
 /** Far more than the relative error of the steps below, which is about 2^-102. */
@@ -37,13 +37,13 @@ function productError(a: number, b: number, product: number): number {
  */
 export function nearestFloat(head: number, tail: number, tailDigits: number, exponent: number): number {
   // One operation on two exact operands rounds correctly.
-  if (tailDigits === 0 && Math.abs(exponent) < EXACT.length) {
-    return exponent < 0 ? head / EXACT[-exponent] : head * EXACT[exponent];
+  if (tailDigits === 0 && Math.abs(exponent) < EXACT_POWERS.length) {
+    return exponent < 0 ? head / EXACT_POWERS[-exponent] : head * EXACT_POWERS[exponent];
   }
   if (Math.abs(exponent) > MOST_EXPONENT) return Number.NaN;
-  const shifted = head * EXACT[tailDigits];
+  const shifted = head * EXACT_POWERS[tailDigits];
   const high = shifted + tail;
-  const low = productError(head, EXACT[tailDigits], shifted) + (tail - (high - shifted));
+  const low = productError(head, EXACT_POWERS[tailDigits], shifted) + (tail - (high - shifted));
   const at = 2 * (exponent + MOST_EXPONENT);
   if (powers[at] === 0) fillPower(exponent, at);
   const product = high * powers[at];

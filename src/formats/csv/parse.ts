@@ -39,6 +39,7 @@ export function parseRows(piece: TextPiece, layout: Layout, options: CsvOptions)
   const builders = fields.map((field) => builderOf(field, layout, most + leading.length));
   const numeric = fields.flatMap(({ type, list, columns }) => (type === 'string' || list ? [] : columns));
   const omissions = new Omissions(piece);
+  omissions.allowsSpacing = width > 1 || Boolean(text.whole?.includes('\r\r\n'));
 
   const swallowed = () =>
     rows.hasQuotes ? swallowedRows(text.slice(rows.start, rows.end), dialect, width, numeric) : 0;

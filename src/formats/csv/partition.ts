@@ -42,11 +42,12 @@ export function partOptions(
     columns: columns && (isList ? columns.filter((column) => !isKey(column)) : Object.fromEntries(rest)),
     types: typeof types === 'string' ? types : Object.fromEntries(Object.entries(types).filter(isOwn)),
   };
-  const typeOf = (name: string) =>
-    typeof types === 'string' ? types : Object.hasOwn(types, name) ? types[name] : undefined;
+  // A type for all columns is not meant for a folder's text.
+  const typeOf = (name: string, key: string) =>
+    typeof types === 'string' ? model[key].dtype && types : Object.hasOwn(types, name) ? types[name] : undefined;
   return [
     own,
     (partition) =>
-      Object.fromEntries(chosen.map(([name, key]) => [name, converted(name, partition[key], typeOf(name))])),
+      Object.fromEntries(chosen.map(([name, key]) => [name, converted(name, partition[key], typeOf(name, key))])),
   ];
 }

@@ -3,7 +3,7 @@
 import { join } from '../../base/bytes.ts';
 import type { PieceText } from '../text/piece-text.ts';
 import { CR, LF } from '../text/pieces.ts';
-import { EXACT_DIGITS, nearestFloat } from './decimal.ts';
+import { EXACT_DIGITS, EXACT_POWERS, nearestFloat } from './decimal.ts';
 
 export const SPACE = 32;
 export const TAB = 9;
@@ -14,6 +14,8 @@ const MINUS = 45;
 const ZERO = 48;
 const NINE = 57;
 const LOWER_E = 101;
+/** Under this, one more digit still makes a small integer in every engine. */
+const SHORT = 1e8;
 
 /** Character codes; -1 for none. */
 export interface Dialect {
@@ -102,62 +104,88 @@ export class Rows {
     const bytes = this.#bytes;
     const { delimiter } = this.#dialect;
     const point = this.#point;
-    let { numbers } = this;
-    let cells = this.#cells;
     for (let at = from, index = 0; ; at++, index++) {
-      if (index === numbers.length) {
-        this.#grow();
-        [numbers, cells] = [this.numbers, this.#cells];
-      }
-      // Most cells are plain numbers, so each is first read as one, and only otherwise by the full rules.
+      if (index === this.numbers.length) this.#grow();
+      // Most cells are short numbers, so each is first read as one, in integer arithmetic.
       const start = at;
       let code = bytes[at];
       const negative = code === MINUS;
       if (negative) code = bytes[++at];
       const first = at;
-      let head = 0;
-      let tail = 0;
-      let digits = 0;
-      let exponent = 0;
-      for (; code >= ZERO && code <= NINE; code = bytes[++at]) {
-        if (digits++ < EXACT_DIGITS) head = head * 10 + (code - ZERO);
-        else tail = tail * 10 + (code - ZERO);
-      }
-      // A code such as 007 is left to the full rules, and so is a whole number that a float may not hold.
-      const isPlain = digits <= EXACT_DIGITS && (digits < 2 || bytes[first] !== ZERO);
+      let value = 0;
+      for (; code >= ZERO && code <= NINE && value < SHORT; code = bytes[++at]) value = (value * 10 + code - ZERO) | 0;
+      const whole = at - first;
+      let places = 0;
       if (code === point) {
-        for (code = bytes[++at]; code >= ZERO && code <= NINE; code = bytes[++at], exponent--) {
-          if (digits++ < EXACT_DIGITS) head = head * 10 + (code - ZERO);
-          else tail = tail * 10 + (code - ZERO);
+        for (code = bytes[++at]; code >= ZERO && code <= NINE && value < SHORT; code = bytes[++at], places++) {
+          value = (value * 10 + code - ZERO) | 0;
         }
       }
-      if ((code | 32) === LOWER_E && code !== delimiter) {
-        const sign = bytes[at + 1];
-        const firstDigit = at + (sign === MINUS || sign === PLUS ? 2 : 1);
-        let power = 0;
-        for (at = firstDigit; bytes[at] >= ZERO && bytes[at] <= NINE && power < 1000; at++) {
-          power = power * 10 + (bytes[at] - ZERO);
-        }
-        exponent += sign === MINUS ? -power : power;
-        code = at > firstDigit && sign !== delimiter ? bytes[at] : LOWER_E;
-      }
-      if (digits > 0 && (code === delimiter || code === LF || code === CR)) {
-        const tailDigits = Math.max(0, digits - EXACT_DIGITS);
-        const value =
-          isPlain && tailDigits <= EXACT_DIGITS ? nearestFloat(head, tail, tailDigits, exponent) : Number.NaN;
-        numbers[index] = negative ? -value : value;
-        cells[3 * index] = start;
-        cells[3 * index + 1] = at;
-        cells[3 * index + 2] = BARE;
-        this.filled = index + 1;
+      const isShort = (whole === 1 || (whole > 1 && bytes[first] !== ZERO)) && places < EXACT_POWERS.length;
+      if (isShort && (code === delimiter || code === LF || code === CR)) {
+        const number = value / EXACT_POWERS[places];
+        this.numbers[index] = negative ? -number : number;
+        this.#mark(index, start, at, BARE);
       } else {
-        at = this.#readCell(start, index);
+        at = isShort ? this.#readLong(start, index, at, value, whole + places, -places | 0) : -1;
+        if (at < 0) at = this.#readCell(start, index);
         code = bytes[at];
       }
       if (code === delimiter) continue;
       this.count = index + 1;
       return at;
     }
+  }
+
+  /**
+   * Goes on at `from` with a number whose first `known` digits are `value` times 10^`power`. Gives the position after
+   * it, or -1 if the cell is anything else.
+   */
+  #readLong(start: number, index: number, from: number, value: number, known: number, power: number): number {
+    const bytes = this.#bytes;
+    const { delimiter } = this.#dialect;
+    let at = from;
+    let code = bytes[at];
+    let head = value;
+    let tail = 0;
+    let digits = known;
+    let exponent = power;
+    let inFraction = power < 0 || bytes[at - 1] === this.#point;
+    for (; (code >= ZERO && code <= NINE) || (code === this.#point && !inFraction); code = bytes[++at]) {
+      if (code < ZERO) inFraction = true;
+      else {
+        if (digits++ < EXACT_DIGITS) head = head * 10 + (code - ZERO);
+        else tail = tail * 10 + (code - ZERO);
+        if (inFraction) exponent--;
+      }
+    }
+    // A whole number that a float may not hold is left to the full rules.
+    if (!inFraction && digits > EXACT_DIGITS) return -1;
+    if ((code | 32) === LOWER_E && code !== delimiter) {
+      const sign = bytes[++at];
+      if ((sign === MINUS || sign === PLUS) && sign !== delimiter) at++;
+      const firstDigit = at;
+      let shift = 0;
+      for (code = bytes[at]; code >= ZERO && code <= NINE && shift < 1000; code = bytes[++at]) {
+        shift = shift * 10 + (code - ZERO);
+      }
+      if (at === firstDigit) return -1;
+      exponent = sign === MINUS ? exponent - shift : exponent + shift;
+    }
+    const tailDigits = digits - Math.max(known, Math.min(digits, EXACT_DIGITS));
+    if ((code !== delimiter && code !== LF && code !== CR) || tailDigits > EXACT_DIGITS) return -1;
+    const number = nearestFloat(head, tail, tailDigits, exponent);
+    this.numbers[index] = bytes[start] === MINUS ? -number : number;
+    this.#mark(index, start, at, BARE);
+    return at;
+  }
+
+  #mark(index: number, start: number, end: number, kind: number): void {
+    const cells = this.#cells;
+    cells[3 * index] = start;
+    cells[3 * index + 1] = end;
+    cells[3 * index + 2] = kind;
+    if (end > start) this.filled = index + 1;
   }
 
   #grow(): void {
@@ -192,11 +220,8 @@ export class Rows {
       end = next = this.#findEnd(start, delimiter);
       while (trim && end > start && bytes[end - 1] === SPACE) end--;
     }
-    this.#cells[3 * index] = start;
-    this.#cells[3 * index + 1] = end;
-    this.#cells[3 * index + 2] = kind;
     this.numbers[index] = Number.NaN;
-    if (end > start) this.filled = index + 1;
+    this.#mark(index, start, end, kind);
     return next;
   }
 

@@ -16,7 +16,7 @@ type Member = [key: string, value: Uint8Array];
 
 /** Row numbers, and times as pandas writes them. */
 const ROW_LABEL = /^"(-?\d+|\d{4}-\d\d-\d\dT[\d:.]+Z?)"$/;
-const ROW_NUMBER = /^"?\d{1,9}"?$/;
+const ROW_NUMBER = /^("\d{1,9}"|0|[1-9]\d{0,8})$/;
 const ROWS_A_PIECE = 1024;
 
 const textOf = (bytes: Uint8Array) => asUtf8(bytes) ?? fromWestern(bytes);
@@ -102,7 +102,9 @@ export function frameLines(orient: Exclude<Orient, 'table'>, start: number): Exp
       }
     }
     const rows = rowsOf((await gather(limited(), file)).subarray(start), orient, file);
-    const isLabelled = rows.some(([label]) => !ROW_NUMBER.test(label));
+    // Records under keys are as often a program's own, with ids for keys.
+    const most = orient === 'index' ? rows.length : Infinity;
+    const isLabelled = rows.some(([label]) => !ROW_NUMBER.test(label) || Number(JSON.parse(label)) >= most);
     const isTaken = rows[0]?.[1].some((member) => member.startsWith('"index":'));
     const isNumbered = rows.every(([label]) => /^"(0|-?[1-9]\d*)"$/.test(label));
     const lineOf = ([label, members]: (typeof rows)[number]) => {

@@ -32,7 +32,10 @@ export class TypeTally {
 
   constructor(given: Record<string, DType> = {}) {
     this.#given = new Map(Object.entries(given));
-    for (const [name, dtype] of this.#given) if (isFloat(dtype)) this.floats.add(name);
+    for (const [name, dtype] of this.#given) {
+      if (isFloat(dtype)) this.floats.add(name);
+      this.#fields.set(name, { count: 0 });
+    }
   }
 
   add(sample: Record<string, unknown>): void {
@@ -80,20 +83,22 @@ export class TypeTally {
    */
   typesOf(stored: Iterable<string>, rename: (field: string) => string | undefined): FieldTypes | undefined {
     const names = new Map(Array.from(stored, (field) => [field, rename(field)]));
-    const types = [...this.#fields].flatMap(([name, { type }]) => {
-      let end = name.length;
-      while (end > 0 && !names.has(name.slice(0, end))) end = name.lastIndexOf('.', end - 1);
-      const renamed = names.get(name.slice(0, Math.max(end, 0)));
-      if (!type || renamed === undefined) return [];
-      const numbers = numberField(type);
-      const own = numbers && {
-        dtype: this.#given.get(name) ?? numbers.dtype,
-        shape: numbers.shape,
-        ...(this.isNullable(name) && { nullable: true }),
-        ...(numbers.nullItems && { nullItems: true }),
-      };
-      return [[renamed + name.slice(end), own ?? type]];
-    });
+    const types = [...this.#fields].flatMap(
+      ([name, { count, type = count === 0 ? this.#given.get(name) : undefined }]) => {
+        let end = name.length;
+        while (end > 0 && !names.has(name.slice(0, end))) end = name.lastIndexOf('.', end - 1);
+        const renamed = names.get(name.slice(0, Math.max(end, 0)));
+        if (!type || renamed === undefined) return [];
+        const numbers = numberField(type);
+        const own = numbers && {
+          dtype: this.#given.get(name) ?? numbers.dtype,
+          shape: numbers.shape,
+          ...(this.isNullable(name) && { nullable: true }),
+          ...(numbers.nullItems && { nullItems: true }),
+        };
+        return [[renamed + name.slice(end), own ?? type]];
+      },
+    );
     return types.length > 0 ? Object.fromEntries(types) : undefined;
   }
 }

@@ -35,6 +35,8 @@ export class Omissions {
   /** The number of records so far. */
   count = 0;
   gaps: Gap[] = [];
+  /** Whether a blank line after each row is mere spacing. Not so where it may be a missing value. */
+  allowsSpacing = true;
   readonly #piece: Pick<TextPiece, 'file' | 'last'>;
   readonly #warnings = new Map<string, number>();
 
@@ -68,7 +70,7 @@ export class Omissions {
     const rows = this.count + this.gaps.length - lines.length;
     const after = new Set(lines.map(({ at }) => at));
     for (let at = 1; at < this.count; at++) if (!after.has(at)) return false;
-    return rows >= SPACED_ROWS && lines.length >= rows - 1 && lines.length <= rows + 1;
+    return this.allowsSpacing && rows >= SPACED_ROWS && lines.length >= rows - 1 && lines.length <= rows + 1;
   }
 
   /** `more` goes on the advice about `blankRows`. */

@@ -1,6 +1,6 @@
 // Cuts a text file into pieces of whole records, at places that depend on its content only.
 
-import { Cursor, join } from '../../base/compression/cursor.ts';
+import { Cursor, join, viewOf } from '../../base/compression/cursor.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
 import type { Json } from '../../base/values.ts';
@@ -45,8 +45,14 @@ export const afterLastLine: Cutter = (bytes) => {
 
 /** The number of line ends that finish in `[start, end)`. */
 export function countLines(bytes: Uint8Array, start = 0, end = bytes.length): number {
+  const words = end - start > 256 ? viewOf(bytes) : undefined;
   let lines = 0;
   for (let at = start; at < end; at++) {
+    // The reader counts the lines of every piece, so it passes over four bytes at once where none is a control character.
+    for (; words && at + 4 < end; at += 4) {
+      const word = words.getInt32(at, true);
+      if (((word - 0x0e0e0e0e) & ~word & 0x80808080) !== 0) break;
+    }
     const byte = bytes[at];
     if (byte <= CR && (byte === LF || (byte === CR && bytes[at + 1] !== LF))) lines++;
   }

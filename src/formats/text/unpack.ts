@@ -4,13 +4,14 @@ import { CODECS } from '../../base/compression/codecs.ts';
 import { Cursor, startsWith } from '../../base/compression/cursor.ts';
 import { formatError, ShardfeedError } from '../../base/errors.ts';
 import type { ByteFile } from '../../io/types.ts';
+import { isTarHeader, tarMembers } from '../archives/tar.ts';
+import { openZipMember, zipEntries } from '../archives/zip.ts';
 import { listed } from '../common/field-choice.ts';
 import { type Replay, replayed } from './replay.ts';
 
 /** As many first bytes as tell an archive or an encoding. */
 const HEAD_BYTES = 1024;
 const ZIP = [0x50, 0x4b, 3, 4];
-const USTAR = [0x75, 0x73, 0x74, 0x61, 0x72];
 
 /** What macOS adds to an archive. */
 const isHidden = (path: string) => /(^|\/)(__MACOSX\/|\._|\.DS_Store$)/.test(path);
@@ -23,7 +24,6 @@ function notOneFile(archive: string, paths: string[]): ShardfeedError {
 }
 
 async function insideZip(file: ByteFile): Promise<ByteFile> {
-  const { openZipMember, zipEntries } = await import('../archives/zip.ts');
   const all = await zipEntries(file).catch((cause) => {
     if (!(cause instanceof ShardfeedError && cause.code === 'format')) throw cause;
     const problem = 'this begins like a zip archive or an Excel workbook, but is cut off or damaged. Copy it again.';
@@ -38,7 +38,6 @@ async function insideZip(file: ByteFile): Promise<ByteFile> {
 }
 
 const insideTar: Expand = async function* (pieces, file) {
-  const { tarMembers } = await import('../archives/tar.ts');
   const paths: string[] = [];
   for await (const member of tarMembers(pieces, file)) {
     if (isHidden(member.path)) continue;
@@ -64,6 +63,5 @@ export async function unpacked(stored: ByteFile): Promise<{ bytes: Replay; head:
   const file = await decompressed(stored, CODECS);
   const outer = await withHead(file);
   if (startsWith(outer.head, ZIP)) return withHead(await insideZip(file));
-  const isTar = startsWith(outer.head.subarray(257), USTAR) && outer.head.includes(0);
-  return isTar ? withHead(expanded(outer.bytes, insideTar)) : outer;
+  return isTarHeader(outer.head) ? withHead(expanded(outer.bytes, insideTar)) : outer;
 }

@@ -109,6 +109,10 @@ describe('blank rows', () => {
     },
   );
 
+  test('in one column may be missing values, however regular', async () => {
+    expect((await read('x\n1\n\n3\n\n5\n')).warnings).toContain('2 in all');
+  });
+
   test('above footnotes count them', async () => {
     expect((await read('x,y\n1,2\n\nSource: a shop\nAll rights reserved\n')).warnings).toMatch(/footnotes, 2 in all/);
   });

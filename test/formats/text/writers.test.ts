@@ -59,6 +59,13 @@ test('the fields of a partition are chosen and typed like columns', async () => 
   expect([y.dtype, plain(y), plain(id), rest]).toEqual(['float32', [0, 0, 0, 1, 1, 1], [0, 2, 4, 1, 3, 5], {}]);
 });
 
+test('records under ids keep them', async () => {
+  expect(await collect(json(file('{"70":{"x":1},"12":{"x":2}}')))).toEqual([
+    { index: 70, x: 1 },
+    { index: 12, x: 2 },
+  ]);
+});
+
 test('row names are kept when they get a name', async () => {
   const [row] = await collect(csv(fixture('text/writers/row-names.tsv'), { names: ['row', 'x', 'y'] }));
   expect(row).toEqual({ row: 1, x: 1.5, y: 'a' });

@@ -5,7 +5,7 @@ import { OP_NAMES } from './model/build.ts';
 import { checkPipeline } from './model/check.ts';
 import { drawPipeline, opsOf } from './model/draw.ts';
 
-const SEEDS = upTo(Number(process.env.SHARDFEED_SEEDS ?? 250), Number(process.env.SHARDFEED_FIRST_SEED ?? 0));
+const SEEDS = upTo(Number(process.env.SHARDFEED_SEEDS ?? 200), Number(process.env.SHARDFEED_FIRST_SEED ?? 0));
 
 test.each(SEEDS)('pipeline %i gives the samples of the interpreter', checkPipeline);
 

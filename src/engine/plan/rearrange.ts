@@ -140,8 +140,6 @@ function joinItems<T>(lists: T[][]): T[] {
   return joined;
 }
 
-export const joinHints = joinTypes;
-
 function joinLike(runs: Run[]): Run {
   const [first] = runs;
   if (runs.length === 1) return first;

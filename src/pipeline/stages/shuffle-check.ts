@@ -39,7 +39,7 @@ export function windowChecker(scope: Scope, indexed = false): (window: Run) => P
   };
   return (window) => {
     if (number === 0 && (batched || pass.looking || !runtime.firstTime(stage))) number = Infinity;
-    const due = number < Infinity && (number & (number - 1)) === 0;
+    const due = window.count >= LEAST_PROBES / 4 && number < Infinity && (number & (number - 1)) === 0;
     number++;
     // What fails here fails again when its turn comes.
     return due ? check(window).catch(() => {}) : undefined;

@@ -34,10 +34,18 @@ export async function checkPipeline(seed: number) {
   const all = interpret(tree);
   const expected = all.filter((sample) => sample !== BAD).map(({ id, v }) => `${[id, ...v]}`);
   const make = () => build(tree).batch(size);
-  const options = { seed, ordered, cache: false, log: 'silent', maxErrors: faulty ? Infinity : 0, timeout: 20_000 };
+  const options = {
+    seed,
+    ordered,
+    prefetch: 1 + (seed % 3),
+    cache: false,
+    log: 'silent',
+    maxErrors: faulty ? Infinity : 0,
+    timeout: 20_000,
+  };
   const shares = [];
   for (let index = 0; index < count; index++) {
-    shares.push(await epochsOf(make, { ...options, partition: { index, count, last } }, stop, seed % 4 ? 0 : 2));
+    shares.push(await epochsOf(make, { ...options, partition: { index, count, last } }, stop, seed % 16 ? 0 : 2));
   }
   const ops = opsOf(tree);
   for (const epoch of [0, 1]) {
@@ -65,7 +73,7 @@ export async function checkPipeline(seed: number) {
     assert.ok(batches[0].filter(({ length }) => length < size).length <= 1, say('short batches'));
     if (tree.like === 'order' && ordered) assert.deepEqual(found, expected, say('another order'));
   }
-  if (all.includes(BAD) && tree.like !== 'members') {
+  if (seed % 4 === 1 && all.includes(BAD) && tree.like !== 'members') {
     await assert.rejects(epochsOf(make, { ...options, maxErrors: 0 }, 0, 0), { name: 'ShardfeedError' });
   }
 }

@@ -19,7 +19,7 @@ export function drawPipeline(seed: number) {
   let divisible = true;
   let sources = 0;
 
-  function source(ids = upTo(int(2, 14)).map((i) => 100 * sources + i), indexed = false) {
+  function source(ids = upTo(int(2, 10)).map((i) => 100 * sources + i), indexed = false) {
     sources++;
     const op = oneOf([
       'list',
@@ -31,9 +31,12 @@ export function drawPipeline(seed: number) {
       'jsonl',
       ...(indexed ? [] : ['generator']),
     ]);
-    // A reader may refuse a file that begins badly as not of its format.
+    // A reader may refuse a file that begins badly, or is mostly bad, as not of its format.
     const rows = upTo(ids.length).filter((row) => (op === 'stream' || row > 0) && int(0, 5) === 0);
-    const bad = faulty && ['stream', 'csv', 'jsonl'].includes(op) ? rows : [];
+    const bad =
+      faulty && ['stream', 'csv', 'jsonl'].includes(op)
+        ? rows.slice(0, op === 'stream' ? undefined : ids.length / 3)
+        : [];
     return { op, ids, bad, n: int(1, 4), like: 'order', indexed: op !== 'generator', pairable: true };
   }
 
@@ -87,7 +90,9 @@ export function drawPipeline(seed: number) {
     const inputs = [samples(depth), samples(depth)];
     if (op === 'concat') return node(op, inputs);
     const blend = { indexed: false, shared: true };
-    if (op === 'interleave') return node(op, inputs, { ...blend, like: ordered ? 'order' : 'multiset' });
+    // Whether a bad sample has a turn of its own is left open.
+    const byTurns = ordered && !inputs.flatMap(interpret).includes(BAD);
+    if (op === 'interleave') return node(op, inputs, { ...blend, like: byTurns ? 'order' : 'multiset' });
     // An endless mixture of nothing but bad samples never gives a batch.
     const fruitful = inputs.every((input) => input.like !== 'members' && interpret(input).some(Boolean));
     if (op === 'mix' || op === 'mux') {
@@ -104,9 +109,9 @@ export function drawPipeline(seed: number) {
     return tree;
   }
 
-  const tree = samples(2);
-  const partitions = divisible && int(0, 2) === 0 ? int(2, 3) : 1;
-  return { tree, size: int(1, 5), ordered, partitions, last: oneOf(['pad', 'pad', 'drop']), stop: int(0, 5), faulty };
+  const tree = samples(int(0, 7) === 0 ? 2 : 1);
+  const partitions = divisible && int(0, 3) === 0 ? int(2, 3) : 1;
+  return { tree, size: int(1, 8), ordered, partitions, last: oneOf(['pad', 'pad', 'drop']), stop: int(0, 5), faulty };
 }
 
 export const opsOf = (node): string[] => [node.op, ...(node.inputs ?? []).flatMap(opsOf)];

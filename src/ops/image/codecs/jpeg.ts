@@ -1,5 +1,6 @@
 // Decodes the part of a baseline JPEG that a crop needs, straight into a workspace.
 // No package does that: the WebAssembly builds of libjpeg-turbo decode whole images without SIMD, in 3.7 ms a photo.
+// The browser's decoder takes about twice the processor time, for small photos and for a camera's.
 import type { Plane } from '../resample.ts';
 import { roundUp16, type Workspace } from '../workspace.ts';
 import { planeOf, type Rect, RGBA } from './frame.ts';

@@ -75,7 +75,7 @@ function renderBaseline(bytes: Uint8Array, header: Header, plan: Plan, ctx: OpCo
   }
 }
 
-async function open(file: Uint8Array, header: Header, shrink: number): Promise<Frame> {
+async function openFrame(file: Uint8Array, header: Header, shrink: number): Promise<Frame> {
   // Firefox and WebKit would fill the rest of a cut-off JPEG with grey, and say nothing.
   if ((header.endingZeros ?? 2) < 2) throw damaged('jpeg', 'it is cut off', file.length);
   const bytes = withoutMetadata(file, header);
@@ -101,7 +101,7 @@ export async function renderPhoto(
   const early = header.type === 'jpeg' ? planFor(header.height, header.width) : undefined;
   if (early && header.baseline && compiles(JPEG)) return renderBaseline(bytes, header, ...early);
   // What a browser has shrunk cannot be checked. Without WebAssembly, though, a camera's photo would take too long.
-  const frame = await open(bytes, header, early && !compiles(JPEG) ? shrinkFor(early[0], header) : 1);
+  const frame = await openFrame(bytes, header, early && !compiles(JPEG) ? shrinkFor(early[0], header) : 1);
   const space = takeWorkspace();
   try {
     checkDimensions(header.type, frame.height, frame.width);

@@ -27,6 +27,8 @@ const INTERLACED = [
 /** Deflate expands no more than this. */
 const MOST_EXPANSION = 1032;
 
+/** Only a small image gains from recycled memory, which is held until its batch is done. */
+const MOST_RECYCLED_PIXELS = 2 ** 14;
 /** What `PNG.inflate` may read past its input. */
 const OVERRUN = 1024;
 
@@ -77,7 +79,11 @@ export function decodePng(bytes: Uint8Array, ctx: OpContext = NO_CONTEXT): Png {
       parts,
       passes.reduce((sum, { rows, size }) => sum + rows * (size + 1), 0),
     );
-    const image = allocate(ctx, depth === 16 ? 'uint16' : 'uint8', [height, width, channels]);
+    const image = allocate(
+      height * width <= MOST_RECYCLED_PIXELS ? ctx : NO_CONTEXT,
+      depth === 16 ? 'uint16' : 'uint8',
+      [height, width, channels],
+    );
     const png: Png = { image, depth, palette, transparency, orientation };
     for (const { x, y, stepX, stepY, count, rows, size } of passes) {
       if (rows === 0) continue;

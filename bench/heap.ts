@@ -16,9 +16,11 @@ export async function heapOf(page: Page): Promise<{ total: number; byName: Map<s
         if (id) resolve();
         else chunks.push(params.chunk ?? '');
       });
+      session.on('Target.detachedFromTarget', (event) => event.sessionId === sessionId && resolve());
       const message = JSON.stringify({ id: 1, method: 'HeapProfiler.takeHeapSnapshot' });
       session.send('Target.sendMessageToTarget', { sessionId, message });
     });
+    if (chunks.length === 0) continue;
     const { snapshot, nodes, strings } = JSON.parse(chunks.join(''));
     const { node_fields: fields, node_types: types } = snapshot.meta;
     for (let at = 0; at < nodes.length; at += fields.length) {

@@ -21,8 +21,10 @@ async function growth(title: string, name: string, count: number): Promise<strin
   const { page, call, usage, close } = await openBrowser('chromium', url, server);
   const after = async (times: number) => {
     await call(name, times);
+    // Workers that were ended take a moment to go.
+    await page.waitForTimeout(2500);
     const heap = await heapOf(page);
-    await page.waitForTimeout(1000);
+    await page.waitForTimeout(500);
     return { heap, memory: (await usage()).memory * 1000, ...(await call('counts')) };
   };
   await call('watchBuffers');
@@ -37,12 +39,14 @@ async function growth(title: string, name: string, count: number): Promise<strin
   return [title, figure(count), ...each, `${later.buffers - before.buffers}`, `${later.tensors - before.tensors}`];
 }
 
-const rows = [
-  await growth('A batch', 'takeBatches', Number(values.batches)),
-  await growth('Control: a batch from bare workers', 'takeBareBatches', Number(values.batches)),
-  await growth('A loader opened and closed', 'openAndClose', Number(values.loaders)),
-  await growth('Control: its workers started and ended', 'startAndEnd', Number(values.loaders)),
+const RUNS = [
+  ['A batch', 'takeBatches', values.batches],
+  ['Control: a batch from bare workers', 'takeBareBatches', values.batches],
+  ['A loader opened and closed', 'openAndClose', values.loaders],
+  ['Control: its workers started and ended', 'startAndEnd', values.loaders],
 ];
+const rows: string[][] = [];
+for (const [title, name, count] of RUNS) if (Number(count) > 0) rows.push(await growth(title, name, Number(count)));
 await server.close();
 
 const text = table(['Growth for each', 'Count', 'All processes, kB', 'Heaps, kB', 'GPU buffers', 'Tensors'], rows);

@@ -4,9 +4,13 @@ import { SMALL_BUFFER } from '../../base/compact.ts';
 /** Enough for the batches in flight. Sizes that are no longer asked for drop out at the old end. */
 const MOST_BUFFERS = 256;
 const MOST_BYTES = 256 * 2 ** 20;
+/** A buffer that this many requests have not needed is surplus. Each short last batch of an epoch leaves a few. */
+const MOST_REQUESTS = 2048;
 
 export class Buffers {
-  #free: ArrayBuffer[] = [];
+  /** Oldest first, each with the number of requests that had been made when it came. */
+  readonly #free: { buffer: ArrayBuffer; since: number }[] = [];
+  #requests = 0;
   #bytes = 0;
   readonly #mostBytes: number;
 
@@ -16,10 +20,11 @@ export class Buffers {
 
   /** A used buffer of exactly this size, if there is one. */
   find(bytes: number): ArrayBuffer | undefined {
-    const at = bytes < SMALL_BUFFER ? -1 : this.#free.findLastIndex((buffer) => buffer.byteLength === bytes);
+    this.#requests++;
+    const at = bytes < SMALL_BUFFER ? -1 : this.#free.findLastIndex(({ buffer }) => buffer.byteLength === bytes);
     if (at < 0) return undefined;
     this.#bytes -= bytes;
-    return this.#free.splice(at, 1)[0];
+    return this.#free.splice(at, 1)[0].buffer;
   }
 
   /** A buffer of exactly this size, with undefined contents. */
@@ -37,11 +42,13 @@ export class Buffers {
   give(buffers: Iterable<ArrayBuffer>): void {
     for (const buffer of buffers) {
       if (buffer.byteLength < SMALL_BUFFER) continue;
-      this.#free.push(buffer);
+      this.#free.push({ buffer, since: this.#requests });
       this.#bytes += buffer.byteLength;
     }
-    while (this.#free.length > MOST_BUFFERS || (this.#bytes > this.#mostBytes && this.#free.length > 1)) {
-      this.#bytes -= (this.#free.shift() as ArrayBuffer).byteLength;
+    const free = this.#free;
+    const tooMany = (): boolean => free.length > MOST_BUFFERS || (this.#bytes > this.#mostBytes && free.length > 1);
+    while (tooMany() || this.#requests - free[0]?.since > MOST_REQUESTS) {
+      this.#bytes -= free.splice(0, 1)[0].buffer.byteLength;
     }
   }
 }

@@ -9,7 +9,8 @@ const HOLDS_LIBRARY = /shardfeed\.connect/;
 /** As it is written, or as a bundler leaves it. */
 const CALL = /\bexpose\w*\)?\s*\(/;
 const SPLIT_BUNDLE = /importScripts\(|\bimport[{"*]/;
-const IMPORT = /\b(?:from|import)\s*\(?\s*["'`]([^"'`]*)|\bimport\s*\(/g;
+/** A static import with its name, or a dynamic one. */
+const IMPORT = /^(?:import\s*|(?:import|export)\b[^'"`;()=]*\bfrom\s*)["']([^"']*)|\bimport\s*\(/gm;
 const LIBRARY = /node_modules|shardfeed|@vite/;
 
 /**
@@ -44,7 +45,7 @@ export function watchScripts(
     if (texts.some((text) => text === undefined || mayExpose(text))) return;
     // A script that has only just arrived gets its time too.
     await new Promise((resolve) => setTimeout(resolve, PATIENCE_MS / 2));
-    const whole = [...texts.join().matchAll(IMPORT)].every(([, name = '']) => LIBRARY.test(name));
+    const whole = [...texts.join('\n').matchAll(IMPORT)].every(([, name = '']) => LIBRARY.test(name));
     // A script that was fetched once for each worker is not that of some other worker of the page.
     const ours = urls.length === 1 && workers > 1 && arrived.length >= workers;
     const message = `The worker's module ${urls[0].replace(/\?.*/, '')} does not call ${by}. Call it there, as in: export const data = ${by}(…).`;

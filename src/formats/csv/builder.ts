@@ -15,6 +15,10 @@ export interface Builder {
   /** Stores the field of the current row as row `row`. Gives the cell that it cannot hold, if there is one. */
   add(rows: Rows, row: number): string | undefined;
   addMissing(row: number): void;
+  /** Undoes `add` for a row that a later field refuses. */
+  forget?(row: number): void;
+  /** Where any plain number of the field's one column may be stored in place of a call to `add`. */
+  readonly floats?: Float64Array;
   finish(count: number): Column;
 }
 
@@ -38,6 +42,7 @@ function elementOf(cell: string, dtype: DType, field: Field, layout: Layout): nu
 
 class NumberBuilder implements Builder {
   readonly field: Field;
+  readonly floats?: Float64Array;
   readonly #layout: Layout;
   readonly #dtype: DType;
   readonly #data: TypedArray;
@@ -55,12 +60,12 @@ class NumberBuilder implements Builder {
     const hasNumeralGaps = layout.missing?.some((cell) => numeralOf(cell, layout.decimal ?? '.'));
     this.#quick = dtype !== 'bool' && !isBig(dtype) && !hasNumeralGaps;
     this.#rounds = dtype === 'float32' ? FLOAT32_RANGE : 0;
+    if (this.#quick && dtype === 'float64' && !field.vector) this.floats = this.#data as Float64Array;
   }
 
   add(rows: Rows, row: number): string | undefined {
     const { columns } = this.field;
     const data = this.#data as Float64Array;
-    if (this.#missing) this.#missing[row] = 0;
     for (let i = 0, at = row * columns.length; i < columns.length; i++, at++) {
       if (this.#quick) {
         const value = rows.numbers[columns[i]];
@@ -72,6 +77,10 @@ class NumberBuilder implements Builder {
       if (!this.#store(cell, at)) return cell;
     }
     return undefined;
+  }
+
+  forget(row: number): void {
+    if (this.#missing) this.#missing[row] = 0;
   }
 
   #store(cell: string, at: number): boolean {

@@ -37,6 +37,8 @@ export function parseRows(piece: TextPiece, layout: Layout, options: CsvOptions)
   // A row has a delimiter or line end for each cell, so many blank lines cannot ask for wide columns.
   const most = Math.min(piece.lines + 1, Math.floor((piece.bytes.length + 1) / width));
   const builders = fields.map((field) => builderOf(field, layout, most + leading.length));
+  const floats = builders.map((builder) => builder.floats);
+  const firstColumns = fields.map(({ columns }) => columns[0]);
   const numeric = fields.flatMap(({ type, list, columns }) => (type === 'string' || list ? [] : columns));
   const omissions = new Omissions(piece);
   omissions.allowsSpacing = width > 1 || Boolean(text.whole?.includes('\r\r\n'));
@@ -53,9 +55,19 @@ export function parseRows(piece: TextPiece, layout: Layout, options: CsvOptions)
   const store = () => {
     const stray = text.errorIn(rows.start, rows.end);
     if (stray) return omissions.reject(stray);
-    for (const builder of builders) {
-      const cell = builder.add(rows, omissions.count);
-      if (cell !== undefined) return fail(cellProblem(cell, builder.field, layout), builder.field.name);
+    const { numbers } = rows;
+    const row = omissions.count;
+    for (let i = 0; i < builders.length; i++) {
+      const target = floats[i];
+      const value = numbers[firstColumns[i]];
+      if (target !== undefined && !Number.isNaN(value)) {
+        target[row] = value;
+        continue;
+      }
+      const cell = builders[i].add(rows, row);
+      if (cell === undefined) continue;
+      for (const builder of builders) builder.forget?.(row);
+      return fail(cellProblem(cell, fields[i], layout), fields[i].name);
     }
     omissions.count++;
     if (rows.hasQuotes) checkQuotes();

@@ -18,6 +18,7 @@ const UTF8 = '\xc3\xa9';
 const SOURCES = {
   'csv, a short row': () => csv(file('x,y\n0,0\n1\n2,2\n3,3\n')),
   'csv, a bad cell': () => csv(file('x,y\n0,0\n1,z\n2,2\n3,3\n'), { types: 'int32' }),
+  'csv, a bad cell after a gap': () => csv(file('x,y\n0,0\n,z\n2,2\n3,3\n'), { types: 'float64' }),
   'csv, an unclosed quote': () => csv(file('x,y\n0,a\n1,"b\n2,c\n3,d\n')),
   'csv, a quote that the next cell closes': () => csv(file('x,y\n0,"a"\n1,"b\n2,"c,d"\n3,"e"\n')),
   'csv, a bad row of several lines': () => csv(file('x,y\n0,a\n1,"b\nc\nd",e\n2,c\n3,d\n')),

@@ -1,0 +1,92 @@
+// Large row groups, which are read by pages.
+import { readFileSync } from 'node:fs';
+import { createLoader } from 'shardfeed';
+import { parquet } from 'shardfeed/parquet';
+import { expect, test } from 'vitest';
+import { Lru } from '../../../src/base/lru.ts';
+import { recordOf } from '../../../src/engine/plan/block.ts';
+import { chunksOf } from '../../../src/formats/parquet/chunks.ts';
+import { readFooter } from '../../../src/formats/parquet/footer.ts';
+import { decodeGroup } from '../../../src/formats/parquet/group.ts';
+import { memoryFile } from '../../../src/io/memory.ts';
+import { survivesMutations } from '../../helpers/mutate.ts';
+import { collect, corpus, describeCorpus, drain } from '../../helpers/run.ts';
+import { bytesOf, corpusLike, digests, fixture, fixturesLike } from '../common/digest.ts';
+import { comparable } from '../writers/compare.ts';
+
+/** Every row, from chunks of `step(rows)` rows that are read last to first. */
+async function rowsByPages(bytes, step, keptBytes = 1000) {
+  const footer = await readFooter(memoryFile('x', bytes), { partition: {} });
+  const cuts = footer.groups.map(({ rows }) => ({ step: step(rows), bytes: 0 }));
+  const { chunks, read } = chunksOf(footer, cuts, new Lru(keptBytes));
+  const rows = [];
+  for (let index = chunks.length - 1; index >= 0; index--) {
+    const block = await decodeGroup(await read(index));
+    rows.unshift(Array.from({ length: chunks[index].count }, (_, row) => recordOf(block, row)));
+  }
+  return rows.flat();
+}
+
+const PAGED = ['paged-v1', 'paged-v2', 'paged-indexed'].map((name) => `writers/${name}.parquet`);
+const countUp = (length) => Array.from({ length }, (_, i) => i);
+
+test.each(PAGED)('%s gives the same rows wherever it is cut', async (name) => {
+  const expected = countUp(60).map((i) => ({
+    id: i,
+    text: i % 7 === 3 ? null : `${i < 30 ? i % 5 : i}`,
+    tokens: i % 11 === 4 ? null : countUp(i === 20 ? 40 : i % 6),
+    deep: countUp(i % 4).map((n) => ({ words: new Array(i % 3).fill('a'), n })),
+  }));
+  for (const step of [1, 3, 8, 21, 59])
+    expect(comparable(await rowsByPages(bytesOf(name), () => step))).toEqual(expected);
+});
+
+test.each(PAGED)('damage to %s ends in data or in a typed error', (name) =>
+  survivesMutations(
+    bytesOf(name),
+    (bytes) =>
+      rowsByPages(bytes, (rows) => Math.ceil(rows / 3)).catch((error) => {
+        if (error.code !== 'option') throw error;
+      }),
+    { runs: 60 },
+  ),
+);
+
+const readsInThirds = async ({ path, expected }) =>
+  expect(digests(await rowsByPages(new Uint8Array(readFileSync(path)), (rows) => Math.ceil(rows / 3)))).toEqual(
+    expected,
+  );
+
+test.each(fixturesLike(/\.parquet$/))('$name in thirds is as pyarrow reads it', readsInThirds);
+
+const large = parquet(fixture('writers/large.parquet'));
+
+test('a row group of 72 MB is shuffled in small chunks, each row once and whole', async () => {
+  const batches = await collect(large.shuffle({ window: { bytes: 16 * 2 ** 20 } }).batch(500));
+  const ids = batches.flatMap(({ id }) => [...id.data]);
+  expect(ids.toSorted((a, b) => a - b)).toEqual(countUp(9000));
+  // As one chunk, the first window would be the first fifth of the rows.
+  expect(new Set(ids.slice(0, 500).map((id) => Math.floor(id / 3000))).size).toBe(3);
+  for (const { id, vector } of batches) {
+    const ends = [...id.data].flatMap((_, row) => [vector.data[1000 * row], vector.data[1000 * row + 999]]);
+    expect(ends).toEqual([...id.data].flatMap((i) => [Math.floor(i / 100), Math.floor(i / 100)]));
+  }
+});
+
+test('a checkpoint of version 1 in a large row group goes on with its remaining rows', async () => {
+  const { state, rest } = JSON.parse(readFileSync(fixture('large-checkpoint-v1.json'), 'utf8'));
+  const dataset = parquet(new File([bytesOf('writers/large.parquet')], 'large.parquet'));
+  const loader = createLoader(dataset.shuffle().take(24).batch(8), { cache: false, state });
+  expect((await drain(loader)).map(({ id }) => [...id.data])).toEqual(rest);
+  await loader.close();
+});
+
+describeCorpus('real Parquet files by pages', () => {
+  test.each(corpusLike(/^parquet/))('$name', readsInThirds);
+
+  test('400,000 vectors in one row group', { timeout: 120_000 }, async () => {
+    const dataset = parquet(corpus('writers/pyarrow-400k-by-768-int8-one-row-group.parquet'));
+    const shapes = await collect(dataset.batch(4000).map(({ e }) => `${e.dtype} ${e.shape}`));
+    expect(shapes).toEqual(new Array(100).fill('int8 4000,768'));
+  });
+});

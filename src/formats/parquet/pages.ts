@@ -8,10 +8,10 @@ import { viewOf } from '../../base/compression/cursor.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { ensure } from '../common/guard.ts';
 import { uncompress } from './codecs.ts';
-import { isOneRun, readRuns } from './runs.ts';
+import { isOneRun, readLevels } from './runs.ts';
 
 /** At 8 bytes each, as many as may be held at once. */
-const MOST_VALUES = LIMITS.decompressed / 8;
+export const MOST_VALUES = LIMITS.decompressed / 8;
 
 export interface StoredPage {
   header: PageHeader;
@@ -89,7 +89,7 @@ export async function openDataPage(
   ensure(count <= MOST_VALUES, `pages of over ${MOST_VALUES} values are not supported`);
   const [repeated, defined] = [getMaxRepetitionLevel(path), getMaxDefinitionLevel(path)];
   const [repetitions, definitions, values] = await split(page, codec, [repeated, defined]);
-  const levels = (bytes: Uint8Array, most: number) => readRuns(bytes, 32 - Math.clz32(most), new Uint8Array(count));
+  const levels = (bytes: Uint8Array, most: number) => readLevels(bytes, 32 - Math.clz32(most), count);
   return {
     count,
     repetitions: repeated > 0 ? levels(repetitions, repeated) : undefined,

@@ -1,4 +1,5 @@
 // Parquet's run-length and bit-packed integers. hyparquet's decoder lets a damaged count run for billions of steps.
+import { viewOf } from '../../base/compression/cursor.ts';
 import { ensure } from '../common/guard.ts';
 
 /** The unsigned integer of `width` bits, at most 32, that lies `bit` bits after byte `at`. */
@@ -6,7 +7,6 @@ export function bitsAt(bytes: Uint8Array, at: number, bit: number, width: number
   if (width === 0) return 0;
   const from = at + (bit >>> 3);
   const shift = bit & 7;
-  // Reading no byte beyond the last that counts keeps engines on their fast path at the end of a page.
   const end = width + shift;
   let value = bytes[from];
   if (end > 8) value |= bytes[from + 1] << 8;
@@ -17,11 +17,36 @@ export function bitsAt(bytes: Uint8Array, at: number, bit: number, width: number
   return (value & (-1 >>> (32 - width))) >>> 0;
 }
 
-/** Fills `output` with integers of `width` bits. */
-export function readRuns<T extends Uint8Array | Uint32Array>(bytes: Uint8Array, width: number, output: T): T {
+/** Takes the integers of a stream run by run. `at` counts from the first that is wanted. */
+export interface RunSink {
+  repeated(value: number, at: number, length: number): void;
+  /** Only the first `length` of `values` count, and only until the call returns. */
+  listed(values: Int32Array, at: number, length: number): void;
+}
+
+/** Small enough to stay in the processor's nearest cache. */
+const unpacked = /* @__PURE__ */ new Int32Array(1024);
+
+/** Unpacks `length` integers, from `bit` bits after byte `at` on. */
+function unpack(bytes: Uint8Array, view: DataView, at: number, bit: number, width: number, length: number): void {
+  const output = unpacked;
+  const mask = -1 >>> (32 - width);
+  // One load holds an integer of up to 25 bits wherever it starts, but must not reach beyond the page.
+  const loadable = width > 25 ? 0 : Math.min(length, Math.floor((8 * (bytes.length - 4 - at) - bit) / width)) | 0;
+  let i = 0;
+  for (; i < loadable; i++, bit += width) output[i] = (view.getInt32(at + (bit >>> 3), true) >> (bit & 7)) & mask;
+  for (; i < length; i++, bit += width) output[i] = bitsAt(bytes, at, bit, width);
+}
+
+/** Hands integers `[start, end)`, of `width` bits each, to `sink`. */
+export function readRuns(bytes: Uint8Array, width: number, start: number, end: number, sink: RunSink): void {
   ensure(width <= 32, 'a bit width is over 32');
-  let at = 0;
-  for (let filled = 0; filled < output.length && width > 0; ) {
+  if (width === 0) {
+    sink.repeated(0, 0, end - start);
+    return;
+  }
+  const view = viewOf(bytes);
+  for (let at = 0, passed = 0; passed < end; ) {
     let header = 0;
     for (let shift = 0, byte = 128; byte >= 128; shift += 7) {
       ensure(at < bytes.length && shift < 35, 'a run is cut off');
@@ -29,20 +54,36 @@ export function readRuns<T extends Uint8Array | Uint32Array>(bytes: Uint8Array, 
       header |= (byte & 127) << shift;
     }
     const length = header >>> 1;
-    const end = Math.min(output.length, filled + (header & 1 ? 8 * length : length));
+    const from = Math.max(start, passed);
+    const to = Math.min(end, passed + (header & 1 ? 8 * length : length));
     if (header & 1) {
-      ensure(at + ((end - filled) * width) / 8 <= bytes.length, 'a run is cut off');
-      for (let i = filled, bit = 0; i < end; i++, bit += width) output[i] = bitsAt(bytes, at, bit, width);
+      ensure(at + ((to - passed) * width) / 8 <= bytes.length, 'a run is cut off');
+      for (let next = from; next < to; next += unpacked.length) {
+        const [bit, count] = [(next - passed) * width, Math.min(unpacked.length, to - next)];
+        unpack(bytes, view, at + Math.floor(bit / 8), bit % 8, width, count);
+        sink.listed(unpacked, next - start, count);
+      }
       at += length * width;
     } else {
       let value = 0;
       for (let shift = 0; shift < width; shift += 8) value |= bytes[at++] << shift;
       ensure(at <= bytes.length, 'a run is cut off');
-      output.fill(value, filled, end);
+      if (to > from) sink.repeated(value, from - start, to - from);
     }
-    filled = end;
+    passed = to;
   }
-  return output;
+}
+
+/** `count` levels or booleans, of `width` bits each. */
+export function readLevels(bytes: Uint8Array, width: number, count: number): Uint8Array {
+  const levels = new Uint8Array(count);
+  readRuns(bytes, width, 0, count, {
+    repeated: (value, at, length) => levels.fill(value, at, at + length),
+    listed(values, at, length) {
+      for (let i = 0; i < length; i++) levels[at + i] = values[i];
+    },
+  });
+  return levels;
 }
 
 /** How many of `levels` equal `level`. Where they are rare, a search is five times as fast as a loop. */

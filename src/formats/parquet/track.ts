@@ -2,12 +2,13 @@
 import type { CompressionCodec, SchemaTree } from 'hyparquet';
 import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
 import { join } from '../../base/bytes.ts';
-import { ARRAY_TYPES, copyInto, type TypedArray } from '../../base/ndarray.ts';
+import { ARRAY_TYPES, bytesOf, copyInto, type TypedArray } from '../../base/ndarray.ts';
 import { ensure } from '../common/guard.ts';
 import { uncompress } from './codecs.ts';
-import { checkPage, type DataPage, openDataPage, type StoredPage, storedPages } from './pages.ts';
+import { lookUp } from './dictionary.ts';
+import { checkPage, type DataPage, MOST_VALUES, openDataPage, type StoredPage, storedPages } from './pages.ts';
 import { dtypeOfLeaf, type Values } from './types.ts';
-import { lookUp, readValues } from './values.ts';
+import { rawValues, readValues } from './values.ts';
 
 /** Pages of a column chunk on their way to the pool. */
 export interface LeafPages {
@@ -36,7 +37,11 @@ export interface Track {
   next: number;
 }
 
-type Part = Pick<DataPage, 'count' | 'repetitions' | 'definitions'> & { values: Values };
+/** What is wanted of one page. Its values are decoded last, straight into the array for all pages. */
+interface Part extends Pick<DataPage, 'count' | 'repetitions' | 'definitions'> {
+  present: number;
+  write(target: Values, at: number): void;
+}
 
 /** Apart from the asynchronous function below, in which engines optimise a loop late. */
 function countPresent({ definitions }: DataPage, defined: number, start: number, end: number): number {
@@ -55,15 +60,32 @@ function passRows({ count, repetitions }: DataPage, from: number, rows: number):
   return { at: at < 0 ? count : at, passed };
 }
 
-function joinValues(parts: Values[], path: SchemaTree[]): Values {
-  if (parts.length === 1) return parts[0];
+/** Writes the values `[start, end)` of a page that is not of dictionary indices, and holds `count`. */
+function writerOf(
+  { values: bytes, encoding }: DataPage,
+  path: SchemaTree[],
+  count: number,
+  start: number,
+  end: number,
+): Part['write'] {
+  return (target, at) => {
+    const raw = rawValues(bytes, encoding, path[path.length - 1], start, end);
+    if (raw) return bytesOf((target as TypedArray).subarray(at)).set(raw);
+    const values = readValues(bytes, encoding, path, count, [start, end]);
+    if (!Array.isArray(target)) return copyInto(target, values as TypedArray, at);
+    for (let i = 0; i < values.length; i++) target[at + i] = values[i];
+  };
+}
+
+function valuesOf(parts: Part[], path: SchemaTree[]): Values {
   const dtype = dtypeOfLeaf(path[path.length - 1].element);
-  if (!dtype) return (parts as unknown[][]).flat();
-  const values = new ARRAY_TYPES[dtype](parts.reduce((sum, { length }) => sum + length, 0));
+  const length = parts.reduce((sum, { present }) => sum + present, 0);
+  ensure(length <= MOST_VALUES, `chunks of over ${MOST_VALUES} values are not supported`);
+  const values = dtype ? new ARRAY_TYPES[dtype](length) : new Array(length);
   let at = 0;
-  for (const part of parts) {
-    copyInto(values, part as TypedArray, at);
-    at += part.length;
+  for (const { present, write } of parts) {
+    if (present > 0) write(values, at);
+    at += present;
   }
   return values;
 }
@@ -97,17 +119,18 @@ export async function readTrack(leaf: LeafPages, path: SchemaTree[], rows: numbe
         [start, end, skip, wanted] = [before.at, taken.at, skip - before.passed, wanted - taken.passed];
       }
       const first = countPresent(page, defined, 0, start);
-      const range = [first, first + countPresent(page, defined, start, end)];
-      let values: Values;
-      if (range[1] > first && page.encoding?.endsWith('_DICTIONARY')) {
+      const present = countPresent(page, defined, start, end);
+      let write: Part['write'];
+      if (present > 0 && page.encoding?.endsWith('_DICTIONARY')) {
         dictionary ??= await dictionaryOf(dictionaryPage, leaf.codec, path);
-        values = lookUp(page.values, dictionary, range);
+        const entries = dictionary;
+        write = (target, at) => lookUp(page.values, entries, first, first + present, target, at);
       } else {
-        const present = range[1] + countPresent(page, defined, end, page.count);
-        values = readValues(page.values, page.encoding, path, present, [first, range[1]]);
+        const count = first + present + countPresent(page, defined, end, page.count);
+        write = writerOf(page, path, count, first, first + present);
       }
       const [repetitions, definitions] = [page.repetitions, page.definitions].map((all) => all?.subarray(start, end));
-      parts.push({ count: end - start, repetitions, definitions, values });
+      parts.push({ count: end - start, repetitions, definitions, present, write });
       // Some writers leave other bytes after the last page.
       if (left === 0) break;
     }
@@ -125,10 +148,7 @@ function trackOf(parts: Part[], path: SchemaTree[], defined: number): Track {
       definitions ??= join(parts.map((part) => part.definitions ?? new Uint8Array(part.count).fill(defined)));
       return definitions;
     },
-    values: joinValues(
-      parts.map((part) => part.values),
-      path,
-    ),
+    values: valuesOf(parts, path),
     at: 0,
     next: 0,
   };

@@ -2,11 +2,11 @@
 import type { Encoding, ParquetType, SchemaTree } from 'hyparquet';
 import { readDataPage } from 'hyparquet/src/datapage.js';
 import { viewOf } from '../../base/compression/cursor.ts';
-import { type DType, isTypedArray, type TypedArray, viewAs } from '../../base/ndarray.ts';
+import { bytesPerElement, type DType, isTypedArray, viewAs } from '../../base/ndarray.ts';
 import { ensure } from '../common/guard.ts';
 import { deltaIntegers, deltaStrings } from './delta.ts';
-import { readRuns } from './runs.ts';
-import { convertValues, int96Millis, type Values } from './types.ts';
+import { readLevels } from './runs.ts';
+import { convertValues, dtypeOfLeaf, int96Millis, type Values } from './types.ts';
 
 const PLAIN_BITS: Partial<Record<ParquetType, number>> = { BOOLEAN: 1, INT64: 64, DOUBLE: 64, INT96: 96 };
 const NUMBERS: Partial<Record<ParquetType, DType>> = {
@@ -33,7 +33,7 @@ function plainStrings(bytes: Uint8Array, count: number): Uint8Array[] {
 function storedValues(bytes: Uint8Array, encoding: Encoding, count: number, path: SchemaTree[]): Values {
   const { element } = path[path.length - 1];
   const type = element.type as ParquetType;
-  if (encoding === 'RLE') return readRuns(bytes.subarray(4), 1, new Uint8Array(count));
+  if (encoding === 'RLE') return readLevels(bytes.subarray(4), 1, count);
   if (encoding === 'DELTA_BINARY_PACKED') return deltaIntegers(bytes, count, type === 'INT64');
   if (encoding?.startsWith('DELTA')) return deltaStrings(bytes, count, encoding === 'DELTA_BYTE_ARRAY');
   if (encoding === 'PLAIN' || encoding === 'BYTE_STREAM_SPLIT') {
@@ -48,7 +48,7 @@ function storedValues(bytes: Uint8Array, encoding: Encoding, count: number, path
   return readDataPage(bytes, header as never, { type, element, schemaPath: [path[0]] } as never).dataPage;
 }
 
-export const sliceValues = (values: Values, start: number, end: number): Values =>
+const sliceValues = (values: Values, start: number, end: number): Values =>
   isTypedArray(values) ? values.subarray(start, end) : values.slice(start, end);
 
 /** Values `[start, end)` of the `count` that a page holds. */
@@ -64,36 +64,11 @@ export function readValues(
   return convertValues(sliceValues(storedValues(bytes, encoding, count, path), start, end), path);
 }
 
-/** Elements as unsigned integers of their width, so that one loop serves all types and makes no bigints. */
-function bitsOf({ buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: width }: TypedArray) {
-  const Type = width === 1 ? Uint8Array : width === 2 ? Uint16Array : Int32Array;
-  return new Type(buffer as ArrayBuffer, byteOffset, byteLength / Type.BYTES_PER_ELEMENT);
-}
-
-const OUT_OF_RANGE = 'a dictionary index is out of range';
-
-function gatherNumbers(keys: Uint8Array | Uint32Array, dictionary: TypedArray): TypedArray {
-  const values = new (dictionary.constructor as Float32ArrayConstructor)(keys.length);
-  const [from, to, { length }] = [bitsOf(dictionary), bitsOf(values), dictionary];
-  const wide = dictionary.BYTES_PER_ELEMENT === 8;
-  for (let i = 0; i < keys.length; i++) {
-    const key = keys[i];
-    if (key >= length) throw new Error(OUT_OF_RANGE);
-    if (wide) {
-      to[2 * i] = from[2 * key];
-      to[2 * i + 1] = from[2 * key + 1];
-    } else to[i] = from[key];
-  }
-  return values;
-}
-
-/** Values `[start, end)` of a page of dictionary indices. */
-export function lookUp(bytes: Uint8Array, dictionary: Values, [start, end]: number[]): Values {
-  const width = bytes[0] ?? 0;
-  const keys = readRuns(bytes.subarray(1), width, new (width > 8 ? Uint32Array : Uint8Array)(end)).subarray(start);
-  if (isTypedArray(dictionary)) return gatherNumbers(keys, dictionary);
-  return Array.from(keys, (key) => {
-    ensure(key < dictionary.length, OUT_OF_RANGE);
-    return dictionary[key];
-  });
+/** The bytes of values `[start, end)`, where the page holds them just as their typed array does. */
+export function rawValues(bytes: Uint8Array, encoding: Encoding, { element }: SchemaTree, start: number, end: number) {
+  const [stored, dtype] = [NUMBERS[element.type as ParquetType], dtypeOfLeaf(element)];
+  if (encoding !== 'PLAIN' || !stored || stored !== dtype?.replace('uint', 'int')) return undefined;
+  const width = bytesPerElement(stored);
+  ensure(end * width <= bytes.length, TOO_SHORT);
+  return bytes.subarray(start * width, end * width);
 }

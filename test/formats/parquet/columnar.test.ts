@@ -99,7 +99,10 @@ test('bit-packed runs of every width', () => {
     const values = Array.from({ length: 8 }, (_, i) => (2n ** BigInt(width) * BigInt(8 - i) - 1n) / 8n);
     const packed = values.reduceRight((bits, value) => (bits << BigInt(width)) | value);
     const bytes = Array.from({ length: width }, (_, i) => Number((packed >> BigInt(8 * i)) & 255n));
-    expect([...readRuns(Uint8Array.of(3, ...bytes), width, new Uint32Array(8))]).toEqual(values.map(Number));
+    const found = [];
+    const listed = (keys, _, length) => found.push(...new Uint32Array(keys.buffer, 0, length));
+    readRuns(Uint8Array.of(3, ...bytes), width, 1, 8, { listed, repeated: () => found.push('a run') });
+    expect(found).toEqual(values.slice(1).map(Number));
   }
 });
 

@@ -1,9 +1,11 @@
 // The codecs, on streams that arrive in awkward pieces.
 import { gzipSync } from 'node:zlib';
+import { csv, npy, tfrecord, webdataset } from 'shardfeed/formats';
 import { expect, test } from 'vitest';
 import { decompress, gather } from '../../src/base/compression/codec.ts';
 import { CODECS } from '../../src/base/compression/codecs.ts';
 import { crc32, crc32c } from '../../src/base/compression/crc.ts';
+import { refuses } from '../formats/common/helpers.ts';
 import { bytesOf } from '../formats/shards/support.ts';
 
 const lines = Array.from({ length: 60_000 }, (_, i) => `${(i * i) % 97},${'a'.repeat(i % 50 === 0 ? i % 300 : 0)}`);
@@ -37,4 +39,10 @@ test('gzip allows the zeros that pad a block', async () => {
 
 test('the checksums have their published check values', () => {
   expect([crc32, crc32c].map((crc) => crc(Buffer.from('123456789')))).toEqual([0xcbf43926, 0xe3069283]);
+});
+
+test.each([csv, npy, tfrecord, webdataset])('xz is refused by name in reader %#', (read) => {
+  // `xz` of an empty file.
+  const bytes = Buffer.from('fd377a585a000004e6d6b446000000001cdf44211fb6f37d010000000004595a', 'hex');
+  return refuses(read(new File([bytes], 'data.xz')), 'format', /compressed with xz.*xz -dk/);
 });

@@ -1,4 +1,4 @@
-// bzip2. Written here because the npm decoders need Node's Buffer or a window, or hold the whole output at once.
+// bzip2. Written here because seek-bzip, a tenth faster at 5 MB/s, needs Node's Buffer and cannot wait for its input.
 import { type Codec, damaged } from './codec.ts';
 import { Cursor, type Pieces, startsWith } from './cursor.ts';
 

@@ -2,11 +2,11 @@
 
 import { viewOf } from '../../base/compression/cursor.ts';
 import { lz4Frame } from '../../base/compression/lz4.ts';
-import { zstd } from '../../base/compression/zstd.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { ensure } from '../common/guard.ts';
 import type { Range } from '../common/ranges.ts';
-import { decodeTo, expandTo } from '../common/sized.ts';
+import { decodeTo } from '../common/sized.ts';
+import { unzstdTo } from '../common/sized-zstd.ts';
 import { FlatTable } from './flatbuffer.ts';
 import { neededBuffers, type Schema } from './schema.ts';
 
@@ -62,7 +62,7 @@ async function uncompress(stored: Uint8Array, codec: number, file: string, offse
   const rest = stored.subarray(8);
   if (size === -1) return rest;
   checkLimit('decompressed', size, file, offset);
-  return codec === 0 ? decodeTo(size, lz4Frame, rest) : expandTo(size, zstd.expand, rest);
+  return codec === 0 ? decodeTo(size, lz4Frame, rest) : unzstdTo(size, rest);
 }
 
 const padded = (length: number) => Math.ceil(length / 8) * 8;

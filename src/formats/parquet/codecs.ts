@@ -6,8 +6,8 @@ import { decompressBrotli } from 'hyparquet-compressors/src/brotli.js';
 import { viewOf } from '../../base/compression/cursor.ts';
 import { gzip } from '../../base/compression/gzip.ts';
 import { lz4Block } from '../../base/compression/lz4.ts';
-import { zstd } from '../../base/compression/zstd.ts';
 import { decodeTo, expandTo } from '../common/sized.ts';
+import { unzstdTo } from '../common/sized-zstd.ts';
 import { snappy } from './snappy.ts';
 
 /** Hadoop puts two lengths before each block; other writers put a bare block under the same codec. */
@@ -34,7 +34,7 @@ export async function uncompress(codec: CompressionCodec, input: Uint8Array, siz
   if (codec === 'LZ4') return decodeTo(size, hadoopLz4, input);
   if (codec === 'LZ4_RAW') return decodeTo(size, lz4Block, input);
   if (codec === 'GZIP') return expandTo(size, gzip.expand, input);
-  if (codec === 'ZSTD') return expandTo(size, zstd.expand, input);
+  if (codec === 'ZSTD') return unzstdTo(size, input);
   if (codec === 'BROTLI') return decompressBrotli(input, size);
   throw new Error(`${codec} compression is not supported; Snappy, gzip, zstd, Brotli and LZ4 are`);
 }

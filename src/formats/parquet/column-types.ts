@@ -36,9 +36,11 @@ function nullsAt(path: SchemaTree[], occurs: (level: number) => boolean): Nulls 
 }
 
 /** Undefined where the footer does not tell. In a list, its count of nulls includes the empty lists. */
-function statedNulls({ path, meta }: Leaf): Nulls | undefined {
+function statedNulls({ path, meta }: Leaf, writer: string): Nulls | undefined {
   const counts = meta.size_statistics?.definition_level_histogram;
   if (counts?.length) return nullsAt(path, (level) => counts[level] > 0);
+  // polars counts only the nulls of the leaf itself, and not null lists or records above it.
+  if (path.length > 2 && /^polars/i.test(writer)) return undefined;
   const nulls = getMaxDefinitionLevel(path) === 0 ? 0 : meta.statistics?.null_count;
   if (Number(nulls) === 0) return {};
   return nulls !== undefined && getMaxRepetitionLevel(path) === 0 ? { nullable: true } : undefined;
@@ -71,7 +73,7 @@ async function nullsByLeaf(footer: Footer, allowance: Allowance): Promise<Map<Sc
     if (!dtype) continue;
     const nulls = all.get(node) ?? {};
     all.set(node, nulls);
-    const stated = statedNulls(leaf);
+    const stated = statedNulls(leaf, footer.writer);
     // A request costs about as much as this many bytes.
     const cost = Math.max(65_536, leaf.size + leaf.count);
     if (stated || isFloat(dtype) || cost > allowance.bytes) {

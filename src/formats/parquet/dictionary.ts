@@ -1,5 +1,5 @@
 // Pages of dictionary indices, which is what writers make of most columns. The indices go from their runs straight to
-// the values: with an array of them in between, this was half of all the time that a table of floats takes.
+// the values, so that a long run is one fill and no array of indices is made.
 import { isTypedArray, type TypedArray } from '../../base/ndarray.ts';
 import { type RunSink, readRuns } from './runs.ts';
 import type { Values } from './types.ts';

@@ -43,6 +43,8 @@ export interface Group {
 
 export interface Footer extends Pick<TableFile, 'table' | 'metadata'> {
   file: ByteFile;
+  /** The program that wrote it. */
+  writer: string;
   schema: SchemaElement[];
   root: SchemaTree;
   groups: Group[];
@@ -114,6 +116,14 @@ export async function readFooter(file: ByteFile, selection: Selection): Promise<
     const noted = (name: string) => footer.key_value_metadata?.find(({ key }) => key === name)?.value;
     const notes = new Map([...embeddedArrowNotes(noted('ARROW:schema')), ...sparkNotes(noted(SPARK_SCHEMA))]);
     const { table, metadata } = describeTable(file.name, names, selection, featuresOf(noted('huggingface')), notes);
-    return { file, table, metadata, schema, root, groups: groupsOf(footer, root, table.stored, start) };
+    return {
+      file,
+      writer: footer.created_by ?? '',
+      table,
+      metadata,
+      schema,
+      root,
+      groups: groupsOf(footer, root, table.stored, start),
+    };
   });
 }

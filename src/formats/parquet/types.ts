@@ -11,14 +11,20 @@ export type Values = TypedArray | unknown[];
 const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 const textOf = (bytes: Uint8Array) => utf8.decode(bytes);
 const same = (value: unknown) => value;
-const millisOf = (units: bigint, perMilli: bigint) =>
-  Number(units / perMilli) + Number(units % perMilli) / Number(perMilli);
+
+function millisOf(units: bigint, perMilli: number): number {
+  const near = Number(units);
+  if (!Number.isSafeInteger(near))
+    return Number(units / BigInt(perMilli)) + Number(units % BigInt(perMilli)) / perMilli;
+  const rest = near % perMilli;
+  return (near - rest) / perMilli + rest / perMilli;
+}
 
 /** Points in time become milliseconds since 1970, which can be batched, and not `Date`s. */
 export const PARSERS: ParquetParsers = /* @__PURE__ */ Object.assign({}, DEFAULT_PARSERS, {
   timestampFromMilliseconds: Number,
-  timestampFromMicroseconds: (micros: bigint) => millisOf(micros, 1000n),
-  timestampFromNanoseconds: (nanos: bigint) => millisOf(nanos, 1_000_000n),
+  timestampFromMicroseconds: (micros: bigint) => millisOf(micros, 1000),
+  timestampFromNanoseconds: (nanos: bigint) => millisOf(nanos, 1_000_000),
   dateFromDays: (days: number) => days * 86_400_000,
   stringFromBytes: textOf,
   jsonFromBytes: textOf,
@@ -56,7 +62,7 @@ export function holdsText({ converted_type: old, logical_type: logical }: Schema
 /** The element type of a leaf; undefined where its values come as a list. */
 export function dtypeOfLeaf(element: SchemaElement): DType | undefined {
   const { type, converted_type: old, logical_type: logical } = element;
-  if (holdsLongIntegers(element)) return undefined;
+  if (holdsLongIntegers(element) || logical?.type === 'NULL') return undefined;
   if (type === 'INT96' || logical?.type === 'TIMESTAMP' || /^(DECIMAL|DATE|TIMESTAMP)/.test(old ?? ''))
     return 'float64';
   if (type === 'FLOAT' || logical?.type === 'FLOAT16') return 'float32';
@@ -76,7 +82,7 @@ export function int96Millis(bytes: Uint8Array, count: number): Float64Array {
   return Float64Array.from({ length: count }, (_, i) => {
     const nanos = view.getBigInt64(12 * i, true);
     const micros = BigInt(view.getInt32(12 * i + 8, true) - 2_440_588) * 86_400_000_000n + nanos / 1000n;
-    return millisOf(BigInt.asIntN(64, micros) * 1000n + (nanos % 1000n), 1_000_000n);
+    return millisOf(BigInt.asIntN(64, micros) * 1000n + (nanos % 1000n), 1_000_000);
   });
 }
 

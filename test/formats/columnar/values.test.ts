@@ -28,6 +28,13 @@ test("DuckDB's delta encoding keeps every bit, and its empty lists are no nulls"
   expect([batch.holes.values.dtype, batch.tokens.values.dtype]).toEqual(['float64', 'int32']);
 });
 
+test('a null list that polars does not count is found before the first batch', () =>
+  expectValues(
+    parquet(written('polars.parquet')),
+    { codes: [[1, 2], [3, 4], null], nothing: [null, null, null] },
+    { size: 2 },
+  ));
+
 describe.each([
   ['parquet', parquet],
   ['arrow', arrow],

@@ -3,29 +3,11 @@ import { readFileSync } from 'node:fs';
 import { createLoader } from 'shardfeed';
 import { parquet } from 'shardfeed/parquet';
 import { expect, test } from 'vitest';
-import { Lru } from '../../../src/base/lru.ts';
-import { recordOf } from '../../../src/engine/plan/block.ts';
-import { chunksOf } from '../../../src/formats/parquet/chunks.ts';
-import { readFooter } from '../../../src/formats/parquet/footer.ts';
-import { decodeGroup } from '../../../src/formats/parquet/group.ts';
-import { memoryFile } from '../../../src/io/memory.ts';
 import { survivesMutations } from '../../helpers/mutate.ts';
 import { collect, corpus, describeCorpus, drain } from '../../helpers/run.ts';
 import { bytesOf, corpusLike, digests, fixture, fixturesLike } from '../common/digest.ts';
 import { comparable } from '../writers/compare.ts';
-
-/** Every row, from chunks of `step(rows)` rows that are read last to first. */
-async function rowsByPages(bytes, step, keptBytes = 1000) {
-  const footer = await readFooter(memoryFile('x', bytes), { partition: {} });
-  const cuts = footer.groups.map(({ rows }) => ({ step: step(rows), bytes: 0 }));
-  const { chunks, read } = chunksOf(footer, cuts, new Lru(keptBytes));
-  const rows = [];
-  for (let index = chunks.length - 1; index >= 0; index--) {
-    const block = await decodeGroup(await read(index));
-    rows.unshift(Array.from({ length: chunks[index].count }, (_, row) => recordOf(block, row)));
-  }
-  return rows.flat();
-}
+import { rowsByPages } from './by-pages.ts';
 
 const PAGED = ['paged-v1', 'paged-v2', 'paged-indexed'].map((name) => `writers/${name}.parquet`);
 const countUp = (length) => Array.from({ length }, (_, i) => i);

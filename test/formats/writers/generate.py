@@ -4,6 +4,7 @@
     SHARDFEED_WRITERS=FOLDER npx vitest run test/formats/writers
 
 Each name needs the package of that name (`spark`: pyspark and Java). Without names, all but Spark run.
+The name `corpus` writes no tables, but adds the values of those in $SHARDFEED_CORPUS/writers.
 """
 import datetime as dt
 import decimal
@@ -72,7 +73,7 @@ def expect(path, reader, columns, **more):
     values = {name: [plain(cell) for cell in column] for name, column in columns.items()}
     label = '.'.join([os.path.basename(path), *map(str, more.get('options', {}).values())])
     with open(os.path.join(ROOT, f'{label}.expected.json'), 'w') as file:
-        json.dump({'path': os.path.basename(path), 'reader': reader, 'columns': values, **more}, file)
+        json.dump({'path': os.path.relpath(os.path.join(ROOT, path), ROOT), 'reader': reader, 'columns': values, **more}, file)
 
 
 def some(make, nulls=0.0, count=N):
@@ -440,6 +441,39 @@ def write_spark():
     save('hashed', HashingTF(inputCol='words', outputCol='terms', numFeatures=70_000).transform(frame.limit(4)).select('id', 'terms'))
     spark.conf.set('spark.sql.parquet.writeLegacyFormat', 'true')
     save('legacy', frame)
+
+
+def write_corpus():
+    import glob
+
+    import datasets as hf
+    import duckdb
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    folder = os.path.join(os.environ['SHARDFEED_CORPUS'], 'writers')
+
+    def columns(table):
+        is_media = lambda cell: isinstance(cell, dict) and set(cell) == {'bytes', 'path'}
+        return {name: [cell['bytes'] if is_media(cell) else cell for cell in cells] for name, cells in table.to_pydict().items()}
+
+    for path in [*glob.glob(f'{folder}/*.parquet'), f'{folder}/pandas-hive-partitioned-by-label']:
+        if 'duckdb' in os.path.basename(path):
+            expect(path, 'parquet', duckdb.read_parquet(path).fetchnumpy())
+        elif '400k' not in path:
+            expect(path, 'parquet', columns(pq.read_table(path)))
+    path = f'{folder}/pyarrow-tensor-permuted.feather'
+    table = pa.ipc.open_file(path).read_all()
+    expect(path, 'arrow', {name: [getattr(cell, 'to_numpy', cell.as_py)() for cell in table[name]] for name in table.column_names})
+    path = f'{folder}/hf-save-to-disk-with-map-cache'
+    expect(path, 'arrow', columns(hf.load_from_disk(path).data))
+    path = f'{folder}/hf-datasetdict-train-test'
+    for split, part in hf.load_from_disk(path).items():
+        expect(path, 'arrow', columns(part.data), options={'split': split}, classes={'label': part.features['label'].names})
+    path = f'{folder}/spark-ml-vectors'
+    found = columns(pq.read_table(path))
+    dense = lambda v: v['values'] if v['type'] else np.bincount(v['indices'], v['values'], v['size'])
+    expect(path, 'parquet', {**found, 'features': map(dense, found['features'])})
 
 
 os.makedirs(ROOT, exist_ok=True)

@@ -6,8 +6,10 @@ import { npy, npz } from 'shardfeed/formats';
 import { hdf5 } from 'shardfeed/hdf5';
 import { parquet } from 'shardfeed/parquet';
 import { describe, expect, test } from 'vitest';
+import { samplesOf } from '../common/digest.ts';
 import { metadataOf } from '../common/helpers.ts';
-import { expectValues, revive } from './compare.ts';
+import { rowsByPages } from '../parquet/by-pages.ts';
+import { comparable, expectValues, revive } from './compare.ts';
 
 const READERS = { parquet, arrow, hdf5, npz, npy: (path) => npy({ value: path }) };
 const folder = process.env.SHARDFEED_WRITERS;
@@ -25,5 +27,12 @@ describe.skipIf(!folder)('files from the real writers', () => {
     const dataset = READERS[reader](join(folder, path), options);
     await expectValues(dataset, columns, { sortBy });
     if (classes) expect((await metadataOf(dataset)).classes).toEqual(classes);
+  });
+
+  const files = folder ? readdirSync(folder, { recursive: true }).filter((name) => /^[^=]*\.parquet$/.test(name)) : [];
+  test.each(files.filter((name) => !name.includes('hashed')))('%s by pages', { timeout: 30_000 }, async (name) => {
+    const path = join(folder, name);
+    const rows = await rowsByPages(new Uint8Array(readFileSync(path)), (count) => Math.ceil(count / 3));
+    expect(comparable(rows)).toEqual(comparable(await samplesOf(parquet(path))));
   });
 });

@@ -1,2 +1,0 @@
-export { mapLimited } from '../../base/concurrency.ts';
-export { typicalBytes } from './typical-bytes.ts';

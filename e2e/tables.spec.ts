@@ -4,9 +4,11 @@ import { expect, test } from './harness/index.ts';
 const sum = (length: number, term = (i: number) => i) =>
   Array.from({ length }, (_, i) => term(i)).reduce((a, b) => a + b);
 
-/** From the formulas in test/fixtures/tables/make.py. */
+/** From the formulas in test/fixtures/tables/make.py and make-writers.py. */
 const EXPECTED = {
   parquet: [[7500], 5 * sum(1500, (i) => (i * i) % 700)],
+  parquetPages: [[9000], sum(9000, (i) => i + Math.floor(i / 100))],
+  savedFolder: [[4], 2],
   arrowFile: [[12_000], sum(12_000, (i) => i % 97)],
   arrowStream: [[12, 2, 3], sum(72)],
   hdf5: [[3, 2, 3], 6 * (5 + 7 + 9)],

@@ -10,6 +10,8 @@ const at = (name: string) => `/fixtures/tables/${name}`;
 
 const READERS = {
   parquet: () => parquet(at('{snappy,gzip,brotli,zstd,lz4}.parquet'), { columns: { x: 'n' } }),
+  parquetPages: () => parquet(at('writers/large.parquet')).map(({ id, vector }) => ({ x: id + vector.data[999] })),
+  savedFolder: () => arrow(at('writers/saved/train/'), { columns: { x: 'label' } }),
   arrowFile: () => arrow(at('lz4.arrow'), { columns: { x: 'n' } }),
   arrowStream: () => arrow(at('types.arrows'), { columns: { x: 'tensor' } }),
   hdf5: () => hdf5(at('fuel.h5'), { split: 'valid', fields: { x: 'features' } }),

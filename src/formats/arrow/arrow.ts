@@ -6,7 +6,8 @@ import type { Piece, SourceContext, StreamReader } from '../../engine/plan/sourc
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { fromSource } from '../../pipeline/sources.ts';
 import { type ColumnarOptions, inputsOf, type TableInput } from '../columnar/input.ts';
-import { type TableFile, uniteTables } from '../columnar/table.ts';
+import type { TableFile } from '../columnar/table.ts';
+import { uniteTables } from '../columnar/unite.ts';
 import { declaredTypes } from '../common/declared.ts';
 import { joinReaders } from '../common/readers.ts';
 import type { Folder } from '../folders/listing.ts';

@@ -10,6 +10,7 @@ import { identityOfParts, partFiles, partsOf } from '../folders/parts.ts';
 import { checkSplit } from '../folders/splits.ts';
 import type { Selection } from './table.ts';
 
+/** The options that `parquet` and `arrow` share. */
 export interface ColumnarOptions {
   /** The columns to read, or a record from field names to columns. Default: all, with the keys of `key=value` folders. */
   columns?: FieldChoice;

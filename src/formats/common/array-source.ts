@@ -9,7 +9,7 @@ import type { Chunk, IndexedReader } from '../../engine/plan/source.ts';
 import type { ByteFile } from '../../io/types.ts';
 import { elementsOf, type Layout } from '../numpy/header.ts';
 import { columnOf, fieldsOf, typesOfItem } from '../numpy/items.ts';
-import { declaring } from './declared.ts';
+import { type Declared, declare, declaredBlock } from './declared.ts';
 import { readExactly, rowChunks } from './fixed-rows.ts';
 
 /** An array in a file. Where it is compressed, `whole` gives what `expand` turns into the whole file. */
@@ -28,9 +28,10 @@ export interface Table<Packed = never> {
 
 /** Some rows of an array, ready to go to another thread. */
 type Part<Packed> = Layout & { field?: string; name: string; bytes?: Uint8Array; packed?: Packed };
-export type TableChunk<Packed> = Block | { kind: 'parts'; parts: Part<Packed>[]; meta?: unknown };
+export type TableChunk<Packed> = Block | { kind: 'parts'; parts: Part<Packed>[]; declared: Declared };
 export type Expander<Packed> = (packed: Packed, name: string) => Promise<Uint8Array>;
 
+/** How the rows of stored arrays become samples. */
 export interface SliceOptions {
   /** Makes each sample this many consecutive rows of one file, so that a shuffle gives random slices. */
   slice?: number;
@@ -75,7 +76,7 @@ export async function parseTable<Packed>(chunk: TableChunk<Packed>, expand?: Exp
       setField(columns, key, column);
     }
   }
-  return { kind: 'columns', count: chunk.parts[0].shape[0], columns, meta: chunk.meta };
+  return declaredBlock(chunk.parts[0].shape[0], columns, chunk.declared);
 }
 
 /** Slices are views of the rows, so that rows which they share are held once. */
@@ -116,18 +117,19 @@ export function tableReader<Packed>(
       owners.push(table);
     }
   }
-  const reader: IndexedReader<TableChunk<Packed>> = {
+  const declared = declare(
+    tables.map(({ arrays }) => Object.fromEntries(arrays.flatMap((array) => typesOfArray(array, !!slice)))),
+  );
+  return {
     chunks,
     async read(index) {
       const { first, count } = chunks[index];
       const table = owners[index];
       const rows = (count - 1) * step + (slice ?? 1);
       const parts = await Promise.all(table.arrays.map((array) => readRows(array, first * step, rows)));
-      if (isPacked(table) && !slice) return { kind: 'parts', parts };
-      const block = await parseTable({ kind: 'parts', parts }, expand);
-      return slice ? slicesOf(block as ColumnBlock, count, slice, step) : block;
+      if (isPacked(table) && !slice) return { kind: 'parts', parts, declared };
+      const block = await parseTable({ kind: 'parts', parts, declared }, expand);
+      return slice ? { ...slicesOf(block as ColumnBlock, count, slice, step), meta: declared.meta } : block;
     },
   };
-  const types = tables.map(({ arrays }) => Object.fromEntries(arrays.flatMap((array) => typesOfArray(array, !!slice))));
-  return declaring(reader, types);
 }

@@ -6,7 +6,7 @@ import type { Json } from '../../base/values.ts';
 import type { Column, ColumnBlock } from '../../engine/plan/block.ts';
 import type { IndexedReader } from '../../engine/plan/source.ts';
 import type { FileRef } from '../../io/types.ts';
-import { declaring } from './declared.ts';
+import { declare, declaredBlock } from './declared.ts';
 import { rowChunks } from './fixed-rows.ts';
 
 export async function openAll<Raw>(
@@ -65,7 +65,14 @@ export function readerOfRows(table: RowTable, runs = [[0, table.count]]): Indexe
 }
 
 /** All rows of several files, for a source whose `types` are `declaredTypes`. */
-export function readerOfTables(tables: RowTable[]): IndexedReader<ColumnBlock> {
-  const types = tables.map((table) => table.types ?? {});
-  return declaring(joinReaders(tables.map((table) => readerOfRows(table))), types);
+export function readerOfTables(tables: RowTable[]): IndexedReader {
+  const declared = declare(tables.map((table) => table.types ?? {}));
+  const reader = joinReaders(tables.map((table) => readerOfRows(table)));
+  return {
+    ...reader,
+    async read(index) {
+      const { count, columns } = await reader.read(index);
+      return declaredBlock(count, columns, declared);
+    },
+  };
 }

@@ -8,6 +8,7 @@ import { packBundles } from '../shards/bundles.ts';
 import { checkSlices, type SliceOptions } from './array-source.ts';
 import { typicalBytes } from './typical-bytes.ts';
 
+/** The options that `npy` and `npz` share. */
 export interface ArrayOptions extends SliceOptions {
   /** Makes each file one sample, with its arrays whole. Default false: samples are the rows on axis 0. */
   whole?: boolean;

@@ -13,6 +13,7 @@ import { LeftOut } from '../folders/left-out.ts';
 import { pageCache } from './pages.ts';
 import { openHdf5 } from './reader.ts';
 
+/** The options of `hdf5`. */
 export interface Hdf5Options {
   /** The datasets to read, or a record from field names to their paths. Default: all in `group` that have rows. */
   fields?: FieldChoice;

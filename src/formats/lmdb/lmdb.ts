@@ -9,6 +9,7 @@ import { openAll } from '../common/readers.ts';
 import { dataFile, entryReader, miscounted, namedDatabase, textOf } from './entries.ts';
 import { LEAF, leavesOf, NAMED_DATABASE, openStore, readPages } from './tree.ts';
 
+/** The options of `lmdb`. */
 export interface LmdbOptions<K extends 'text' | 'bytes' = 'text' | 'bytes'> {
   /** A named database of the file. Default: the main one. */
   database?: string;

@@ -17,6 +17,7 @@ import { dataFile, entryReader, leafNodes, miscounted, namedDatabase, textOf } f
 import { packedFields, scalarType, storedOf, valueOfStored } from './pyxis-sample.ts';
 import { type Database, leavesOf, openStore, type Store, valuesOf } from './tree.ts';
 
+/** The options of `pyxis`. */
 export interface PyxisOptions {
   /** The fields to decode, in this order, or a record from new names to stored ones. Default: all. */
   fields?: FieldChoice;

@@ -11,6 +11,7 @@ import { chosenFields, type FieldChoice } from '../common/field-choice.ts';
 import { readerOfTables } from '../common/readers.ts';
 import { openMat } from './fields.ts';
 
+/** The options of `mat`. */
 export interface MatOptions {
   /** The variables to read, or a record from field names to variables. Default: all. */
   fields?: FieldChoice;

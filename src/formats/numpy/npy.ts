@@ -17,6 +17,7 @@ import { type ArrayOptions, checkArrayOptions, wholeReader } from '../common/who
 import { unpackBundle } from '../shards/bundles.ts';
 import { decodeNpy, endOf, headerEnd, layoutOf, streamedLayout } from './header.ts';
 
+/** The options of `npy`. */
 export type NpyOptions = ArrayOptions;
 
 /** Enough for the header of any array but a structure with many fields. */

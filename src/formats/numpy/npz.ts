@@ -19,6 +19,7 @@ import { decodeNpy, endOf, streamedLayout } from './header.ts';
 import { plainArray } from './npy.ts';
 import { decodeNpz, npzMembers } from './npz-members.ts';
 
+/** The options of `npz`. */
 export interface NpzOptions extends ArrayOptions {
   /** The arrays to read: `['x', 'y']` or `{ image: 'x_train', label: 'y_train' }`. Default: all. */
   fields?: FieldChoice;

@@ -3,7 +3,7 @@ import { mapLimited } from '../../base/concurrency.ts';
 import { Lru } from '../../base/lru.ts';
 import type { IndexedReader, SourceContext } from '../../engine/plan/source.ts';
 import type { TableInput } from '../columnar/input.ts';
-import { uniteTables } from '../columnar/table.ts';
+import { uniteTables } from '../columnar/unite.ts';
 import { joinReaders } from '../common/readers.ts';
 import { chunksOf, cutOf } from './chunks.ts';
 import { columnTypesOf } from './column-types.ts';

@@ -16,6 +16,7 @@ import { declaredTypes } from '../common/declared.ts';
 import type { Fields } from '../common/fixed-rows.ts';
 import { type Item, type ItemField, itemOfName, type StoredType } from '../numpy/items.ts';
 
+/** One field of a binary record. */
 export interface RecordField {
   dtype: StoredType;
   /** Default `[]`: one number. */
@@ -24,6 +25,7 @@ export interface RecordField {
   offset?: number;
 }
 
+/** The options of `records`. */
 export interface RecordsOptions<K extends string = string> extends SliceOptions {
   /** The fields in the order in which they lie. A type alone is one number. */
   fields: Record<K, StoredType | RecordField>;

@@ -31,7 +31,7 @@ test("DuckDB's delta encoding keeps every bit, and its empty lists are no nulls"
 test('a null list that polars does not count is found before the first batch', () =>
   expectValues(
     parquet(written('polars.parquet')),
-    { codes: [[1, 2], [3, 4], null], nothing: [null, null, null] },
+    { codes: [[1, 2], [3, 4], null, [5, 6]], nothing: four(() => null) },
     { size: 2 },
   ));
 

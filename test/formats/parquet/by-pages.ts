@@ -8,7 +8,10 @@ import { memoryFile } from '../../../src/io/memory.ts';
 
 /** Every row, from chunks of `step(rows)` rows that are read last to first. */
 export async function rowsByPages(bytes, step) {
-  const footer = await readFooter(memoryFile('x', bytes), { partition: {} });
+  return rowsOfFooter(await readFooter(memoryFile('x', bytes), { partition: {} }), step);
+}
+
+export async function rowsOfFooter(footer, step) {
   const cuts = footer.groups.map(({ rows }) => ({ step: step(rows), bytes: 0 }));
   const { chunks, read } = chunksOf(footer, cuts, new Lru(1000));
   const rows = [];

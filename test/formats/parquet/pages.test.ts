@@ -1,15 +1,18 @@
 // Large row groups, which are read by pages.
 import { readFileSync } from 'node:fs';
+import { parquetSchema } from 'hyparquet';
 import { createLoader } from 'shardfeed';
 import { parquet } from 'shardfeed/parquet';
 import { expect, test } from 'vitest';
+import { describeTable } from '../../../src/formats/columnar/table.ts';
+import { memoryFile } from '../../../src/io/memory.ts';
 import { survivesMutations } from '../../helpers/mutate.ts';
 import { collect, corpus, describeCorpus, drain } from '../../helpers/run.ts';
 import { bytesOf, corpusLike, digests, fixture, fixturesLike } from '../common/digest.ts';
 import { comparable } from '../writers/compare.ts';
-import { rowsByPages } from './by-pages.ts';
+import { rowsByPages, rowsOfFooter } from './by-pages.ts';
 
-const PAGED = ['paged-v1', 'paged-v2', 'paged-indexed'].map((name) => `writers/${name}.parquet`);
+const PAGED = ['v1', 'v2', 'indexed'].map((name) => `paged/${name}.parquet`);
 const countUp = (length) => Array.from({ length }, (_, i) => i);
 
 test.each(PAGED)('%s gives the same rows wherever it is cut', async (name) => {
@@ -21,6 +24,55 @@ test.each(PAGED)('%s gives the same rows wherever it is cut', async (name) => {
   }));
   for (const step of [1, 3, 8, 21, 59])
     expect(comparable(await rowsByPages(bytesOf(name), () => step))).toEqual(expected);
+});
+
+/** A column of lists in pages of `size` values, which end in the middle of rows as those of older writers do. */
+function footerOfLists(lists: number[][], size: number) {
+  const entries = lists.flatMap((list) => list.map((value, i) => ({ value, repetition: Math.min(i, 1) })));
+  const pages = countUp(Math.ceil(entries.length / size)).flatMap((page) => {
+    const own = entries.slice(page * size, (page + 1) * size);
+    // Each level is a run of one.
+    const levels = (get) => [2 * own.length, 0, 0, 0, ...own.flatMap((entry) => [2, get(entry)])];
+    const body = [
+      ...levels((entry) => entry.repetition),
+      ...levels(() => 1),
+      ...own.flatMap(({ value }) => [value, 0, 0, 0]),
+    ];
+    // In Thrift: a data page and its two sizes; its count, PLAIN values and RLE levels.
+    const numbers = (...values) => values.flatMap((value) => [0x15, 2 * value]);
+    return [...numbers(0, body.length, body.length), 0x2c, ...numbers(own.length, 0, 3, 3), 0, 0, ...body];
+  });
+  const schema = [
+    { name: 'root', num_children: 1 },
+    { name: 'x', type: 'INT32', repetition_type: 'REPEATED' },
+  ];
+  const root = parquetSchema({ schema });
+  const meta = { path_in_schema: ['x'], codec: 'UNCOMPRESSED' };
+  const leaf = {
+    path: [root, root.children[0]],
+    start: 0,
+    end: pages.length,
+    count: entries.length,
+    size: pages.length,
+    meta,
+  };
+  const groups = [{ rows: lists.length, leaves: [leaf] }];
+  return {
+    ...describeTable('x', ['x'], { partition: {} }, {}, new Map()),
+    file: memoryFile('x', Uint8Array.from(pages)),
+    schema,
+    groups,
+  };
+}
+
+test('rows that go on over several pages are whole wherever the group is cut', async () => {
+  const lists = [1, 9, 2, 1, 1, 3, 12, 1, 5].map((length, row) => countUp(length).map((i) => 20 * row + i));
+  for (const size of [1, 2, 3, 5]) {
+    for (const step of [1, 2, 4, 8]) {
+      const rows = await rowsOfFooter(footerOfLists(lists, size), () => step);
+      expect(rows.map(({ x }) => comparable(x))).toEqual(lists);
+    }
+  }
 });
 
 test.each(PAGED)('damage to %s ends in data or in a typed error', (name) =>

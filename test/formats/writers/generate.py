@@ -464,7 +464,9 @@ def write_corpus():
             expect(path, 'parquet', columns(pq.read_table(path)))
     path = f'{folder}/pyarrow-tensor-permuted.feather'
     table = pa.ipc.open_file(path).read_all()
-    expect(path, 'arrow', {name: [getattr(cell, 'to_numpy', cell.as_py)() for cell in table[name]] for name in table.column_names})
+    # pyarrow's own to_numpy fails on this permutation.
+    tensor = lambda cell: np.reshape(cell.value.as_py(), cell.type.shape).transpose(cell.type.permutation)
+    expect(path, 'arrow', {name: map(tensor, table[name]) for name in table.column_names})
     path = f'{folder}/hf-save-to-disk-with-map-cache'
     expect(path, 'arrow', columns(hf.load_from_disk(path).data))
     path = f'{folder}/hf-datasetdict-train-test'

@@ -11,7 +11,7 @@ function widened(value: unknown, path: string, types: FieldTypes): unknown {
   }
   const dtype = numberField(typeOf(types, path))?.dtype;
   if (!dtype || dtype === 'bool') return value;
-  const convert = (isBig(dtype) ? BigInt : Number) as (element: unknown) => never;
+  const convert = (element: unknown) => (isBig(dtype) ? BigInt(element as number) : Number(element)) as never;
   if (!isNDArray(value)) return ['number', 'bigint', 'boolean'].includes(typeof value) ? convert(value) : value;
   if (value.dtype === dtype) return value;
   const data = new ARRAY_TYPES[dtype](value.data.length);

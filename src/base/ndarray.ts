@@ -88,6 +88,9 @@ export function isNDArray(value: unknown): value is NDArray {
 }
 
 export function dtypeOf(data: TypedArray): DType {
+  // The commonest first, as a search with `instanceof` costs more than copying a small array.
+  if (data instanceof Float32Array) return 'float32';
+  if (data instanceof Int32Array) return 'int32';
   // Only a Uint8ClampedArray, as canvases give, matches nothing.
   return DTYPES.find((dtype) => data instanceof ARRAY_TYPES[dtype]) ?? 'uint8';
 }

@@ -79,6 +79,9 @@ createLoader(worker, { args: 1 });
 
 export async function train(): Promise<void> {
   const loader = createLoader(needsArgs, { args: { size: 1 } });
+  const { classes } = (await loader.describe()).metadata;
+  classes[classes.length - 1] satisfies string;
+  classes.label satisfies string[];
   for await (const { x } of loader) tf.tensor(x.data, x.shape);
 }
 

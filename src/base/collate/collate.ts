@@ -3,6 +3,7 @@ import { show } from '../check.ts';
 import { ShardfeedError } from '../errors.ts';
 import { type FieldType, numberField, typeOf } from '../field-types.ts';
 import { findField, isTuple, joinName } from '../fields.ts';
+import { isNDArray } from '../ndarray.ts';
 import { isRecord, type Sparse, setField } from '../values.ts';
 import { isNarrowed, type Narrowed } from '../widen.ts';
 import { maskOf, pad, ragged, stack, stackSparse } from './arrays.ts';
@@ -75,11 +76,13 @@ export function collateField(
     const nested: Record<string, unknown> = {};
     for (const key of keysOf(field, values)) {
       const inner = joinName(path, key);
-      const column = values.map((value) => {
-        if (value === null || (field.hint === 'record' && !Object.hasOwn(value as object, key))) return null;
-        const cell = own(value as Record<string, unknown>, key);
-        return cell === undefined && field.hint === 'record' && typeOf(field.hints, inner) ? null : cell;
-      });
+      const column = values.map((value) => (value === null ? null : own(value as Record<string, unknown>, key)));
+      if (field.hint === 'record') {
+        const known = typeOf(field.hints, inner) !== undefined;
+        for (const [at, cell] of column.entries()) {
+          if (cell === undefined && (known || !Object.hasOwn(values[at] as object, key))) column[at] = null;
+        }
+      }
       collateField(nested, key, inner, column, options, collator);
     }
     setField(batch, name, kind === 'a record' ? nested : Object.values(nested));
@@ -91,6 +94,8 @@ export function collateField(
 
 /** The kind that the samples share. With `numbers`, the options ask for an array. */
 function commonKind(field: Field, values: readonly unknown[], numbers: boolean): Kind {
+  if (values.length > 0 && values.every((value) => typeof value === 'number')) return 'a number';
+  if (values.length > 0 && values.every(isNDArray)) return 'an array';
   const first = values.find((value) => !isBlank(value));
   if (first === undefined) return blankKind(field, values, numbers);
   const arrays = (numbers || numberField(field.hint) !== undefined) && !isTuple(first, field.path, 'sample');

@@ -77,7 +77,7 @@ export function checkFit(
   values: readonly Scalar[],
   sampleOf: (at: number) => number,
 ): void {
-  const at = values.findIndex((value) => !fits(value, dtype));
+  const at = holdsAll(dtype, values) ? -1 : values.findIndex((value) => !fits(value, dtype));
   if (at < 0) return;
   const gaps = values[at] === null || (!field.declared && isFloat(dtype));
   const cure = gaps ? 'Fill in missing values first, with fillMissing' : 'Choose a wider type, or round it in a map';
@@ -137,7 +137,10 @@ export function nextType(a: DType, b: DType): DType {
 }
 
 export function writeScalars(target: NDArray, values: ArrayLike<Scalar>): NDArray {
-  for (let i = 0; i < values.length; i++) target.data[i] = elementOf(values[i], target.dtype);
+  const { dtype, data } = target;
+  const big = isBig(dtype);
+  for (let i = 0; i < values.length; i++)
+    data[i] = typeof values[i] === 'number' && !big ? values[i] : elementOf(values[i], dtype);
   return target;
 }
 

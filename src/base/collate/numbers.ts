@@ -34,11 +34,18 @@ export function fits(value: Scalar, dtype: DType): boolean {
   return Number.isSafeInteger(value) ? rounded === value : Number.isFinite(rounded) === Number.isFinite(value);
 }
 
+function isOrdinary(value: Scalar, least: number, most: number, whole: boolean): boolean {
+  return typeof value === 'number' && value >= least && value < most && (!whole || value % 1 === 0);
+}
+
 /** Whether `dtype` will do for values that nobody has asked to round. From 2^24 on, float32 has no fractions. */
 export function holdsAll(dtype: DType, values: readonly Scalar[]): boolean {
+  const [least, most] = (RANGES[dtype] ?? [-(2 ** 24), 2 ** 24]).map(Number);
+  const whole = !isFloat(dtype);
   for (const value of values) {
-    if (!fits(value, dtype) || (dtype === 'bool' && typeof value !== 'boolean')) return false;
-    if (dtype === 'float32' && typeof value === 'number' && Math.abs(value) > 2 ** 24 && value % 1) return false;
+    if (dtype === 'bool' ? typeof value === 'boolean' : isOrdinary(value, least, most, whole)) continue;
+    if (dtype === 'bool' || !fits(value, dtype)) return false;
+    if (dtype === 'float32' && typeof value === 'number' && value % 1) return false;
   }
   return true;
 }

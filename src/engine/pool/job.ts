@@ -106,7 +106,7 @@ export class Job {
     if (demand.transient) this.finished.push(...buffers);
     const hints = { ...stored, ...declared };
     if (!decode || (decodes && decodes !== block.kind)) {
-      const list = (): unknown[] => Array.from({ length: task.count }, (_, row) => recordOf(block, row));
+      const list = (): unknown[] => new Array(task.count).fill(0).map((_, row) => recordOf(block, row));
       const separate = block.kind !== 'samples' && columns.every(([, column]) => !Array.isArray(column));
       return { block: block.kind === 'columns' ? block : undefined, hints, rows: () => ({ list, hints, separate }) };
     }
@@ -185,7 +185,8 @@ export class Job {
       partial: task.partial,
       warn: this.#warn,
     };
-    const after = reshaped(stage.hints?.(hints) ?? hints);
+    // A batch's own types serve an `unbatch`, and add nothing to the reply, which holds them already.
+    const after = stage.kind === 'batch' && !users ? report.used : reshaped(stage.hints?.(hints) ?? hints);
     const origin = (index: number): ReturnType<NonNullable<Group['origin']>> => originsOf(task.input, index)[0];
 
     if (input.block && task.count === 1 && stage.kind === 'batch' && !users) {

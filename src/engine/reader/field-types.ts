@@ -43,7 +43,7 @@ export class TypeKeeper {
   /** The result of `run`, in which a field that has no type yet has that of the first samples. */
   async evaluate<R extends Result>(run: Run, evaluate: (run: Run) => Promise<R>): Promise<R> {
     const settled = this.#settled;
-    const result = await evaluate(withTypes(run, settled));
+    const result = await evaluate(this.state ? withTypes(run, settled) : run);
     const wanted: SettledTypes = {};
     for (const [address, { used, guessed }] of Object.entries(result.report.types)) {
       const open = guessed.filter((path) => !typeOf(settled[address], path));
@@ -74,8 +74,10 @@ export class TypeKeeper {
       this.#seen[address] ??= {};
       const seen = this.#seen[address];
       for (const path in used) {
-        const [before, now] = [typeOf(seen, path), used[path]];
+        const before = typeOf(seen, path);
+        const now = used[path];
         const settled = typeOf(this.#settled[address], path);
+        if (before === now && guessed.length === 0) continue;
         if (nameOf(before ?? now) === nameOf(now)) {
           setField(seen, path, before ?? now);
           if (!settled && guessed.includes(path)) this.#settle(address, path, now);
@@ -122,5 +124,5 @@ function withTypes(run: Run, types: SettledTypes): Run {
   if (run.kind === 'merge') return { ...run, runs: run.runs.map((inner) => withTypes(inner, types)) };
   if (!('input' in run)) return run;
   const input = withTypes(run.input, types);
-  return run.kind === 'call' && run.ends ? { ...run, input, types: types[run.address] } : { ...run, input };
+  return run.kind === 'call' && types[run.address] ? { ...run, input, types: types[run.address] } : { ...run, input };
 }

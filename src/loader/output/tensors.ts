@@ -84,7 +84,7 @@ function openSink(
     });
     return {
       take() {
-        const taken = take();
+        const taken = inOneSubmission(backend, take);
         for (const field of tables.keys()) {
           if (!fields.includes(field))
             throw deviceError(field, `is in gather, but the arrays are: ${fields.join(', ')}.`);
@@ -96,6 +96,22 @@ function openSink(
   }
 
   return { narrow: followBackend()?.narrow ?? false, doubleBuffer, stage, close: () => uploader?.close() };
+}
+
+/** The WebGPU backend submits each tensor's copy on its own, which costs more than a small copy does. */
+function inOneSubmission<T>(backend: object | undefined, make: () => T): T {
+  const gpu = backend as { submitQueue?(): void } | undefined;
+  if (!gpu?.submitQueue || Object.hasOwn(gpu, 'submitQueue')) return make();
+  let due = false;
+  gpu.submitQueue = () => {
+    due = true;
+  };
+  try {
+    return make();
+  } finally {
+    Reflect.deleteProperty(gpu, 'submitQueue');
+    if (due) gpu.submitQueue();
+  }
 }
 
 function stageTensor({ make, release, borrowed }: Pending, contents?: Contents): StagedArray {

@@ -1,10 +1,10 @@
 // A dropped detection dataset, augmented and batched.
 import { expose } from 'shardfeed';
+import { coco } from 'shardfeed/formats';
 import { decodeImage, normalize, randomFlip, randomResizedCrop, together } from 'shardfeed/image';
-import { openDataset } from 'shardfeed/open';
 
-export const detection = expose(async (source) =>
-  (await openDataset(source, { split: 'train' }))
+export const detection = expose((files: File[]) =>
+  coco(files, { split: 'train' })
     .mapField('image', decodeImage())
     .map(together({ image: 'image', boxes: 'boxes', labels: 'labels' }, randomResizedCrop(64), randomFlip()))
     .mapField('image', normalize())

@@ -1,4 +1,4 @@
-// From a dropped folder, or a URL that is relative to the page, to tensors.
+// From a dropped folder to tensors.
 import '@tensorflow/tfjs';
 import { createLoader } from 'shardfeed';
 import { droppedFiles } from 'shardfeed/formats';
@@ -19,10 +19,10 @@ export function awaitDrop() {
 }
 
 /** For each box of two pixels or more: its label, and its bounds beside those of the pixels of its colour. */
-export async function boxesAndPixels(url?: string) {
+export async function boxesAndPixels() {
   await useBackend('cpu');
   const worker = () => new Worker(new URL('./layouts.data.ts', import.meta.url), { type: 'module' });
-  const loader = createLoader(worker, { args: url ?? (await dropped), workers: 1, seed: 1, output: tensors() });
+  const loader = createLoader(worker, { args: await dropped, workers: 1, seed: 1, output: tensors() });
   const found = [];
   for await (const batch of loader) {
     const [images, boxes, labels, masks] = ['image', 'boxes', 'labels', 'labels_mask'].map((name) =>

@@ -1,4 +1,4 @@
-// Walks the files of a tar stream: ustar, GNU and pax. Written here because a walk must start at any member's offset.
+// Walks a tar stream: ustar, GNU and pax. modern-tar gives no member's offset, which range reads and resume need.
 
 import { Cursor, type Pieces } from '../../base/compression/cursor.ts';
 import { formatError } from '../../base/errors.ts';

@@ -1,4 +1,5 @@
-// Zip archives by range reads: the central directory, then any member. fflate's readers need every byte in order.
+// Zip archives by range reads. zip.js lists 50,000 members in 7 times the CPU and is 72 kB gzipped to our 5; unzipit
+// hides the offsets by which neighbours share a request; fflate needs every byte in order.
 
 import { expanded, gather } from '../../base/compression/codec.ts';
 import { crc32 } from '../../base/compression/crc.ts';

@@ -12,8 +12,8 @@ import { extensionOf } from './sniff.ts';
 export const INDEXES = ['index.json', MANIFEST_NAME, 'data.mdb'];
 /** Kinds of file that more often describe data than hold it. */
 const ASIDE = /^(json|txt|md|ya?ml|toml|xml|html?|pdf|log|py|ipynb|sh|names|docx?)$/;
-/** Readers that take files with their paths, in which they find Hive's partitions. */
-const TAKE_PATHS: ReaderName[] = ['files', 'parquet', 'arrow', 'csv', 'json', 'jsonl'];
+/** These take files with their paths, in which they find Hive's partitions. */
+export const TABLES: ReaderName[] = ['parquet', 'arrow', 'csv', 'json', 'jsonl'];
 
 export const isIndex = ({ path }: { path: string }): boolean => INDEXES.includes(nameOf(path));
 export const isData = (file: { path: string }): boolean => !isNote(file.path) && !isIndex(file);
@@ -35,6 +35,14 @@ export function kindsOf<T extends { path: string }>(files: readonly T[]): T[][] 
   return [...kinds.values()].sort((a, b) => weight(b) - weight(a));
 }
 
+/** One path for each form of name. The parts of one table differ only in numbers, ids and partitions. */
+export function unlikeNames(files: readonly Entry[]): string[] {
+  // Files that were picked in a page have no folder, and are all wanted.
+  if (files.every(({ ref, path }) => ref instanceof Blob && !path.includes('/'))) return [];
+  const forms = groupBy(files, ({ path }) => path.replace(/[^/]*=[^/]*\/|[\da-f]{4,}|[^a-z]/gi, ''));
+  return [...forms.values()].map(([{ path }]) => path);
+}
+
 /** Names the fields of a format that has one file for each: `image` and `label` where the names say so. */
 function byField(files: readonly Entry[]): Record<string, FileRef | undefined> {
   const names = files.map(
@@ -51,7 +59,7 @@ export const withPaths = (files: readonly Entry[]) => files.map(({ path, ref }) 
 
 export function argumentOf(reader: ReaderName, chosen: readonly Entry[], all: readonly Entry[]): unknown {
   const refs = chosen.map(({ ref }) => ref);
-  if (TAKE_PATHS.includes(reader) && !chosen.some(({ isUrl }) => isUrl)) return withPaths(chosen);
+  if ([...TABLES, 'files'].includes(reader) && !chosen.some(({ isUrl }) => isUrl)) return withPaths(chosen);
   // An index finds its shards beside its URL, but a `File` has nothing beside it.
   if (refs[0] instanceof Blob && isIndex(chosen[0]) && extensionOf(chosen[0].path) === 'json' && reader !== 'json') {
     const folders = chosen.map(({ path }) => folderOf(path));

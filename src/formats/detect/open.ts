@@ -9,9 +9,10 @@ import { fromSource, sourceOf } from '../../pipeline/sources.ts';
 import { archiveContents } from '../folders/entries.ts';
 import type { Folder } from '../folders/listing.ts';
 import { checkSplit } from '../folders/splits.ts';
-import { detect, type Recipe } from './detect.ts';
+import { detect } from './detect.ts';
 import { openMembers } from './members.ts';
 import { loadReader, READER_NAMES, type ReaderName } from './readers.ts';
+import type { Recipe } from './recipe.ts';
 
 export interface OpenOptions {
   /** The split to read, such as `'train'` or `'val'`. Needed where the source holds several. */

@@ -90,6 +90,9 @@ export const NO_LABEL = -1;
 export const areNoClasses = (folders: string[]) =>
   folders.length === 0 || (folders.length === 1 && (splitName(folders[0]) !== undefined || isImageFolder(folders[0])));
 
+/** A class's name as a file gives it, in the one form in which it is compared. */
+export const cleanName = (name: unknown): string => String(name).trim().normalize();
+
 export function checkClasses(reader: string, classes: unknown): void {
   const isNames = Array.isArray(classes) && classes.every((name) => typeof name === 'string');
   if (classes !== undefined && !(isNames && new Set(classes).size === classes.length)) {

@@ -3,6 +3,7 @@ import { show } from '../../base/check.ts';
 import { formatError } from '../../base/errors.ts';
 import type { Sample } from '../../base/values.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
+import { cleanName } from '../folders/classes.ts';
 import type { Entry } from '../folders/entries.ts';
 import { topLevelLists } from './coco-file.ts';
 
@@ -39,7 +40,7 @@ const isId = (id: unknown) => ['number', 'string', 'bigint'].includes(typeof id)
 function categoriesOf(items: Sample[], file: string): Category[] {
   const categories = items.map((item): Category => {
     if (isId(item?.id))
-      return { id: typeof item.id === 'number' ? item.id : String(item.id), name: String(item.name ?? item.id) };
+      return { id: typeof item.id === 'number' ? item.id : String(item.id), name: cleanName(item.name ?? item.id) };
     throw formatError(file, 'one of its categories has no id. Correct it.');
   });
   if (new Set(categories.map(({ id }) => String(id))).size < categories.length) {

@@ -2,7 +2,7 @@
 import { ShardfeedError } from '../../base/errors.ts';
 import type { Entry } from '../folders/entries.ts';
 import { folderOf, resolvePath, withoutExtension } from '../folders/paths.ts';
-import { roleOf, splitFolders } from '../folders/splits.ts';
+import { roleOf, splitFolders, splitName } from '../folders/splits.ts';
 
 /** The file that gives the names. */
 export interface Namer {
@@ -67,19 +67,23 @@ export class FileFinder {
     let { files, dropped } = exact?.length ? { files: exact, dropped: 0 } : this.#lookUp(name);
     const roleIn = (file: Entry) => this.#roles.get(this.splits.get(file));
     // Each split may number its files from 1, so a file that is missing from one is not that of another.
-    if (!exact?.length && role && !name.includes('/') && [...this.#roles.values()].includes(role)) {
-      files = files.filter((file) => [role, undefined].includes(roleIn(file)));
+    if (!exact?.length && !folderOf(name).split('/').some(splitName)) {
+      if (this.#roles.has(namer.split))
+        files = files.filter((file) => (this.splits.get(file) ?? namer.split) === namer.split);
+      else if (role && [...this.#roles.values()].includes(role))
+        files = files.filter((file) => (roleIn(file) ?? role) === role);
     }
     const preferences: ((file: Entry) => boolean)[] = [
       ({ path }) => path.startsWith(folder),
       (file) => this.splits.get(file) === namer.split,
-      (file) => roleIn(file) === role,
+      (file) => role !== undefined && roleIn(file) === role,
       ({ path }) => path.endsWith(name) || withoutExtension(path).endsWith(name),
     ];
-    for (const isPreferred of preferences)
+    for (const isPreferred of preferences) {
       if (files.length > 1 && files.some(isPreferred)) files = files.filter(isPreferred);
+    }
     if (files.length <= 1) return { file: files[0], dropped };
-    const message = `${namer.path} names "${name}", which may be ${files[0].path} or ${files[1].path}. Give more of each path in it, or leave one folder out.`;
+    const message = `${namer.path} names "${name}", which may be ${files[0].path} or ${files[1].path}. Give more of each path in it, or name it after its split.`;
     throw new ShardfeedError('format', message, { file: namer.path });
   }
 
@@ -93,7 +97,9 @@ export class FileFinder {
       );
       return roles.size > 1 && roles.has('train');
     };
-    return names.some(isShared) ? 'train' : undefined;
+    const shared = names.filter(isShared);
+    // A name that comes twice may be meant once for each split.
+    return shared.length > 0 && new Set(shared).size === shared.length ? 'train' : undefined;
   }
 
   /** The file of each name, or undefined where there is none. Two different names never get one file. */

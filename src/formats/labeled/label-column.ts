@@ -1,7 +1,7 @@
 // Which column of a table holds the classes, and their numbers.
 import { optionError, show } from '../../base/check.ts';
 import { listed } from '../common/field-choice.ts';
-import { sharedClasses } from '../folders/classes.ts';
+import { cleanName, sharedClasses } from '../folders/classes.ts';
 import { groupBy, wordsOf } from '../folders/paths.ts';
 import { ChoiceError } from '../folders/splits.ts';
 import { isHubTable, type Row } from './tables.ts';
@@ -24,7 +24,8 @@ export function labelColumn(
   const all = new Set<string>();
   for (const { cells } of rows) for (const name in cells) all.add(name);
   if (wanted !== undefined) {
-    if (all.has(wanted)) return wanted;
+    const named = all.has(wanted) ? [wanted] : [...all].filter((column) => plain(column) === plain(wanted));
+    if (named.length === 1) return named[0];
     throw optionError('labelTable: label', `one of the columns ${listed([...all])}`, wanted);
   }
   const valuesOf = (column: string) => rows.map(({ cells }) => cells[column]).filter((value) => !isMissing(value));
@@ -55,6 +56,22 @@ export function labelColumn(
   return undefined;
 }
 
+/** Warns of classes that differ only in case, width or a full stop, as typed labels do. */
+export function checkSpelling(classes: readonly string[], warn: (message: string) => void): void {
+  const forms = groupBy(classes, (name) =>
+    name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/\.$|[\s_]/g, ''),
+  );
+  const alike = [...forms.values()].find((names) => names.length > 1);
+  // Single letters in both cases are the classes of handwriting.
+  if (!alike || alike[0].length === 1) return;
+  warn(
+    `labelTable takes ${alike.map(show).join(' and ')} for different classes. Correct the table, or give the classes option.`,
+  );
+}
+
 export interface Labels {
   column: string;
   /** Absent for numbers that are no classes. */
@@ -66,9 +83,8 @@ export interface Labels {
 /** Names get numbers by their order. Numbers stay what they are. */
 export function labelsOf(rows: Row[], column: string, given?: readonly string[]): Labels {
   const valuesOf = (some: Row[]) => [...new Set(some.map(({ cells }) => cells[column]))].filter((v) => !isMissing(v));
-  const nameOf = (value: unknown) => String(value).normalize();
   const values = valuesOf(rows);
-  const areNames = given && values.every((value) => given.includes(nameOf(value)));
+  const areNames = given && values.every((value) => given.includes(cleanName(value)));
   if (!areNames && values.every((value) => typeof value === 'number' || typeof value === 'boolean')) {
     const numbers = values.map(Number);
     const count = numbers.reduce((most, number) => Math.max(most, number + 1), 0);
@@ -80,9 +96,9 @@ export function labelsOf(rows: Row[], column: string, given?: readonly string[])
     return { column, classes: isFew ? Array.from({ length: count }, (_, i) => String(i)) : undefined, of: Number };
   }
   const bySplit = [...groupBy(rows, ({ split }) => split)].map(
-    ([split, some]) => [split, valuesOf(some).map(nameOf).sort()] as const,
+    ([split, some]) => [split, valuesOf(some).map(cleanName).sort()] as const,
   );
   const classes = given ? [...given] : sharedClasses(new Map(bySplit));
   const labels = new Map(classes.map((name, label) => [name.normalize(), label]));
-  return { column, classes, of: (value) => labels.get(nameOf(value)) };
+  return { column, classes, of: (value) => labels.get(cleanName(value)) };
 }

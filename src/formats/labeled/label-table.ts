@@ -15,7 +15,7 @@ import { isMedia, kindOf, nameOf } from '../folders/paths.ts';
 import type { FileRecord } from '../folders/reader.ts';
 import { ChoiceError, namesOf } from '../folders/splits.ts';
 import { FileFinder } from './finder.ts';
-import { isMissing, type Labels, labelColumn, labelsOf } from './label-column.ts';
+import { checkSpelling, isMissing, type Labels, labelColumn, labelsOf } from './label-column.ts';
 import {
   checkLayoutOptions,
   filesNamed,
@@ -61,7 +61,9 @@ function withLabels(rows: Row[], labels: Labels, leftOut: LeftOut, warn: (messag
   const labeled = (row: Row, label: number) => ({ ...row, cells: { ...row.cells, label } });
   if (rows.every(({ cells }) => isMissing(cells[labels.column]))) {
     const unknown = labels.classes ? NO_LABEL : Number.NaN;
-    warn(`labelTable: no table has labels for the split ${rows[0]?.split}, so the label is ${unknown}.`);
+    warn(
+      `labelTable: no table has labels for ${rows[0]?.split ? `the split ${rows[0].split}` : 'the files'}, so the label is ${unknown}.`,
+    );
     return rows.map((row) => labeled(row, unknown));
   }
   return rows.flatMap((row) => {
@@ -108,6 +110,7 @@ function samplesOf(
   const isShort = numberField(types[labels.column])?.dtype === 'float32';
   types.label = classes ? 'int32' : isShort ? 'float32' : 'float64';
   if (!classes) return { records, types, metadata: {} };
+  if (!options.classes) checkSpelling(classes, ctx.warn);
   const counts = classes.map(() => 0);
   for (const { cells } of kept) if (cells.label >= 0) counts[cells.label]++;
   return { records, types, metadata: { classes, counts } };

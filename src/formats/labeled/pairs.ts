@@ -1,7 +1,7 @@
 // What YOLO and mask folders share: a second file for each image, class names in a text file, and splits as lists.
 import { mapLimited } from '../../base/concurrency.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import { isImageFolder, isMaskFolder } from '../folders/classes.ts';
+import { cleanName, isImageFolder, isMaskFolder } from '../folders/classes.ts';
 import type { Entry } from '../folders/entries.ts';
 import type { LeftOut } from '../folders/left-out.ts';
 import { folderOf, groupBy, nameOf, withoutExtension } from '../folders/paths.ts';
@@ -42,7 +42,7 @@ export async function listedClasses(
     (await readText(list))
       .trimEnd()
       .split(/\r\n?|\n/)
-      .map((name) => name.trim()),
+      .map(cleanName),
   );
   const other = names.findIndex((list) => list.join('\n') !== names[0].join('\n'));
   if (other < 0) return names[0]?.some(Boolean) ? names[0] : undefined;

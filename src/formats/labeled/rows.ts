@@ -11,6 +11,9 @@ import { type Entry, openEntry } from '../folders/entries.ts';
 import { jsonl } from '../json/json.ts';
 
 export const TABLE = /\.(csv|tsv|jsonl|ndjson)(\.gz)?$/i;
+/** Rows find their files by name, so a blank one shifts nothing. */
+const BY_NAME = { blankRows: 'ignore' } as const;
+
 export const isCsv = ({ path }: Entry): boolean => /\.[ct]sv(\.gz)?$/i.test(path);
 
 /** The first `most` rows. A bad one is an error, unless only a look at the first is wanted. */
@@ -24,7 +27,7 @@ export async function readRows(
   if (table.size !== undefined) checkLimit('header', table.size, file.name, 0);
   // The table may lie in an archive, so the reader gets a stand-in and an `open` that knows better.
   const standIn = new File([], table.path.replace(/.*\./, 'table.'));
-  const source = sourceOf(isCsv(table) ? csv(standIn, options) : jsonl(standIn));
+  const source = sourceOf(isCsv(table) ? csv(standIn, { ...options, ...BY_NAME }) : jsonl(standIn, BY_NAME));
   const warn = most === Infinity ? ctx.warn : () => {};
   const reader = (await source.open({ ...ctx, warn, open: () => file })) as StreamReader<unknown>;
   const rows: Sample[] = [];

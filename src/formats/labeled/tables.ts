@@ -1,12 +1,13 @@
 // Which tables of a folder name its files, by which column, and the split of each row.
+import { show } from '../../base/check.ts';
 import { mapLimited } from '../../base/concurrency.ts';
-import { ShardfeedError } from '../../base/errors.ts';
+import { formatError } from '../../base/errors.ts';
 import { isRecord, type Sample } from '../../base/values.ts';
 import type { SourceContext } from '../../engine/plan/source.ts';
 import { listed } from '../common/field-choice.ts';
 import type { CsvOptions } from '../csv/options.ts';
 import type { Entry } from '../folders/entries.ts';
-import { isMedia, nameOf, withoutExtension } from '../folders/paths.ts';
+import { groupBy, isMedia, nameOf, withoutExtension } from '../folders/paths.ts';
 import { ChoiceError, isPlainSplit, splitFolders, splitName } from '../folders/splits.ts';
 import type { FileFinder } from './finder.ts';
 import { isCsv, readRows } from './rows.ts';
@@ -45,13 +46,8 @@ function fileColumns(table: Entry, rows: Sample[], finder: FileFinder, wanted?: 
     const isLikely =
       found.length > 0 && 2 * found.length >= (FILE_COLUMN.test(column) ? names.length : 2 * rows.length - 1);
     if (!isFull && !isLikely) return [];
-    return [
-      {
-        column,
-        rank: 4 * +isFull + 2 * +FILE_COLUMN.test(column) + +/^(?!unnamed|\d+$)./i.test(column),
-        count: found.length,
-      },
-    ];
+    const isNamed = /^(?!unnamed|\d+$)./i.test(column);
+    return [{ column, rank: 4 * +isFull + 2 * +FILE_COLUMN.test(column) + +isNamed, count: found.length }];
   });
   ranked.sort((a, b) => b.rank - a.rank || b.count - a.count);
   const best = ranked.filter(({ rank, count }) => rank === ranked[0].rank && count === ranked[0].count);
@@ -66,35 +62,89 @@ function fileColumns(table: Entry, rows: Sample[], finder: FileFinder, wanted?: 
   throw new ChoiceError(`labelTable: in ${table.path}, the columns ${listed(names)} all name files.`, 'file', names);
 }
 
-async function readTable(ctx: SourceContext, table: Entry, finder: FileFinder, wanted?: string) {
-  let options: CsvOptions = {};
-  const survey = async () =>
+/** Where all is text, only the files can tell a header from a first row. Empty where the CSV reader has it right. */
+async function headerOptions(
+  ctx: SourceContext,
+  table: Entry,
+  row: Sample,
+  column: string,
+  finder: FileFinder,
+): Promise<CsvOptions> {
+  const [first = {}] = await readRows(ctx, table, { header: false, types: 'string' }, 1).catch(() => []);
+  const columns = Object.keys(row);
+  const cell = String(Object.values(first)[columns.indexOf(column)] ?? '');
+  if (finder.has(cell)) {
+    return {
+      header: false,
+      ...(columns.length === 2 && { names: columns.map((name) => (name === column ? 'file' : 'label')) }),
+    };
+  }
+  return cell === row[column] && cell !== column && FILE_COLUMN.test(cell) && !isMedia(cell) ? { header: true } : {};
+}
+
+interface Table {
+  table: Entry;
+  /** Those that name files. */
+  columns: string[];
+  rows: Sample[];
+}
+
+async function readTable(
+  ctx: SourceContext,
+  table: Entry,
+  finder: FileFinder,
+  wanted?: string,
+): Promise<Table | undefined> {
+  const survey = async (options: CsvOptions) =>
     (await readRows(ctx, table, { ...options, types: 'string' }, SURVEYED_ROWS)).filter(isRecord);
-  let head = await survey().catch((error) => {
+  const head = await survey({}).catch((error) => {
     if (error?.code === 'format' && !LABEL_TABLE.test(nameOf(table.path))) return [];
     throw error;
   });
   let columns = fileColumns(table, head, finder, wanted);
   if (columns.length === 0) return undefined;
-  if (isCsv(table)) {
-    // Where all is text, only the files can tell a header from a first row.
-    const [first] = await readRows(ctx, table, { header: false, types: 'string' }, 1).catch(() => []);
-    const cells = Object.values(first ?? {});
-    const cell = String(cells[Object.keys(head[0]).indexOf(columns[0])] ?? '');
-    const header = !finder.has(cell) && (cell === columns[0] || FILE_COLUMN.test(cell)) && !isMedia(cell);
-    if (finder.has(cell)) options = { header: false, ...(cells.length === 2 && { names: namesOfPair(head, columns) }) };
-    else if (header && cell !== columns[0] && cell === head[0][columns[0]]) options = { header: true };
-    if (options.header !== undefined) {
-      head = await survey();
-      columns = fileColumns(table, head, finder, wanted);
-    }
+  const above = head[head.findIndex((row) => finder.has(String(row[columns[0]]))) - 1]?.[columns[0]];
+  if (
+    /^\d+$/.test(columns[0]) &&
+    above !== head[0][columns[0]] &&
+    FILE_COLUMN.test(String(above)) &&
+    !isMedia(String(above))
+  ) {
+    throw formatError(table.path, `its header, with ${show(above)}, is not its first row. Delete the lines above it.`);
   }
+  const options = isCsv(table) ? await headerOptions(ctx, table, head[0], columns[0], finder) : {};
+  if (options.header !== undefined) columns = fileColumns(table, await survey(options), finder, wanted);
+  if (columns.length === 0) return undefined;
   const types = Object.fromEntries(columns.map((column) => [column, 'string' as const]));
   return { table, columns, rows: await readRows(ctx, table, { ...options, types }) };
 }
 
-const namesOfPair = (head: Sample[], [column]: string[]) =>
-  Object.keys(head[0]).map((name) => (name === column ? 'file' : 'label'));
+/** `own` is the split that the table's name or folder gives. A column such as `split` counts before it. */
+function rowsOf({ table, columns, rows }: Table, own: string | undefined, finder: FileFinder): Row[] {
+  const bad = rows.findIndex((row) => !isRecord(row) || columns.some((name) => Array.isArray(row[name])));
+  if (bad >= 0)
+    throw formatError(table.path, `row ${bad} must be an object with one name in ${listed(columns)}. Correct it.`);
+  const isSplitColumn = (name: string) =>
+    SPLIT_COLUMN.test(name) && [...new Set(rows.map((row) => String(row[name])))].some(isPlainSplit);
+  const splitColumn = Object.keys(rows[0] ?? {}).find(isSplitColumn);
+  const found = new Array<Row>(rows.length);
+  for (const [stated, numbers] of groupBy(rows.keys(), (r) => splitColumn && rows[r][splitColumn])) {
+    const split = splitColumn ? (splitName(String(stated)) ?? (stated ? String(stated) : undefined)) : own;
+    const names = columns.map((column) => numbers.map((r) => String(rows[r][column] ?? '')));
+    const files = names.map((list) => finder.findAll(list, { path: table.path, split }));
+    numbers.forEach((r, i) => {
+      const missing = files.findIndex((list) => !list[i]);
+      found[r] = {
+        table,
+        cells: Object.fromEntries(Object.entries(rows[r]).filter(([name]) => !columns.includes(name))),
+        name: names[Math.max(0, missing)][i] || `row ${r}`,
+        files: columns.map((column, c) => [column, files[c][i]]),
+        split: split ?? finder.splits.get(files[0][i] as Entry),
+      };
+    });
+  }
+  return found;
+}
 
 /** The rows of all tables that name files of `finder`. */
 export async function labelRows(
@@ -106,35 +156,8 @@ export async function labelRows(
   const read = (await mapLimited(tables, (table) => readTable(ctx, table, finder, column))).filter((table) => !!table);
   const paths = [...finder.splits.keys(), ...read.map(({ table }) => table)].map(({ path }) => path);
   const folders = splitFolders(paths).slice(finder.splits.size);
-  return read.flatMap(({ table, columns, rows }, i) => {
-    const own = splitName(withoutExtension(nameOf(table.path).replace(/\.gz$/, ''))) ?? folders[i]?.name;
-    const bad = rows.findIndex((row) => !isRecord(row) || columns.some((name) => Array.isArray(row[name])));
-    if (bad >= 0) {
-      const message = `${table.path}: row ${bad} must be an object with one name in ${listed(columns)}. Correct it.`;
-      throw new ShardfeedError('format', message, { file: table.path, record: bad });
-    }
-    const splitColumn = Object.keys(rows[0] ?? {}).find(
-      (name) => SPLIT_COLUMN.test(name) && [...new Set(rows.map((row) => String(row[name])))].every(isPlainSplit),
-    );
-    const names = columns.map((name) => rows.map((row) => String(row[name] ?? '')));
-    const files = names.map((list) => finder.findAll(list, { path: table.path, split: own }));
-    const stated = new Map(splitColumn ? rows.map((row) => [row[splitColumn], undefined as string | undefined]) : []);
-    for (const value of stated.keys()) stated.set(value, splitName(value));
-    return rows.map((row, r): Row => {
-      const first = files[0][r];
-      return {
-        table,
-        cells: Object.fromEntries(Object.entries(row).filter(([name]) => !columns.includes(name))),
-        name:
-          names[
-            Math.max(
-              0,
-              files.findIndex((list) => !list[r]),
-            )
-          ][r] || `row ${r}`,
-        files: columns.map((name, c) => [name, files[c][r]]),
-        split: (splitColumn && stated.get(row[splitColumn])) || (own ?? (first && finder.splits.get(first))),
-      };
-    });
+  return read.flatMap((table, i) => {
+    const stem = withoutExtension(nameOf(table.table.path).replace(/\.gz$/, ''));
+    return rowsOf(table, splitName(stem) ?? folders[i]?.name, finder);
   });
 }

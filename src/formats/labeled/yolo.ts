@@ -7,6 +7,7 @@ import { imageSize } from '../../ops/image/codecs/size.ts';
 import type { Dataset } from '../../pipeline/dataset.ts';
 import { listed } from '../common/field-choice.ts';
 import { textOf } from '../common/small-text.ts';
+import { cleanName } from '../folders/classes.ts';
 import type { Entry } from '../folders/entries.ts';
 import type { Folder } from '../folders/listing.ts';
 import { groupBy, isNote, KINDS } from '../folders/paths.ts';
@@ -37,7 +38,11 @@ async function readSettings(file: Entry): Promise<{ file: Entry; names: string[]
     if (!Array.isArray(list) || !list.every((name) => typeof name === 'string')) {
       throw new Error('names must be a list, or be numbered from 0 without gaps');
     }
-    return { file, names: list, keypoints: Array.isArray(shape) ? Number(shape[0]) * Number(shape[1]) : 0 };
+    return {
+      file,
+      names: list.map(cleanName),
+      keypoints: Array.isArray(shape) ? Number(shape[0]) * Number(shape[1]) : 0,
+    };
   } catch (cause) {
     throw formatError(
       file.path,

@@ -51,13 +51,16 @@ test.each([
   await expect(openDataset(given(files))).rejects.toThrow(message);
 });
 
-test('says which files of a folder it leaves out, and keeps those with odd names', async () => {
+test('says which files of a folder it leaves out or joins, and keeps those with odd names', async () => {
   const seen = await read(
     openDataset(dropped({ '_1.csv': 'a\n1', 'licenses.csv': 'a\n2', 'more.jsonl': '{}', LICENSE: 'x' })),
   );
   expect([valuesOf(seen), seen.warnings]).toEqual([
     [1, 2],
-    ['openDataset leaves out 1 file of another kind (set/more.jsonl).'],
+    [
+      'openDataset leaves out 1 file of another kind (set/more.jsonl).',
+      expect.stringContaining('reads set/_1.csv, set/licenses.csv as one table'),
+    ],
   ]);
 });
 

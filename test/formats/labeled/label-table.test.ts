@@ -81,6 +81,16 @@ test.each([
   expect([pairsOf(seen), seen.metadata.classes, seen.warnings]).toEqual([['images/c.jpg 2'], ['0', '1', '2', '3'], []]);
 });
 
+test('where splits number their files alike, a row never gets the file of another split', async () => {
+  const photos = named('train/img/1.jpg', 'test/img/1.jpg', 'test/img/2.jpg');
+  const stated = { ...photos, 'all.csv': 'file,label,split\n1.jpg,a,train\n1.jpg,b,test\n' };
+  expect(pairsOf(await open(stated, { split: 'test' }))).toEqual(['test/img/1.jpg 1']);
+  const unstated = { ...photos, 'all.csv': 'file,label\n1.jpg,a\n1.jpg,b\n' };
+  await expect(open(unstated, { split: 'train' })).rejects.toThrow(/which may be/);
+  const gap = { ...photos, 'train/labels.csv': 'file,label\nimg/1.jpg,a\nimg/2.jpg,b\n' };
+  expect(pairsOf(await open(gap, { split: 'train' }))).toEqual(['train/img/1.jpg 0']);
+});
+
 test('what is left out is counted in one warning, and a missing file is never another', async () => {
   const tree = {
     ...named('a/1.jpg', 'a/2.jpg', 'b/2.jpg', 'b/3.jpg', 'notes.pdf'),
@@ -109,6 +119,14 @@ test('asks where it could go two ways', async () => {
   );
   await expect(open({ ...photos, 'metadata.csv': 'file_name\nz.jpg\n' })).rejects.toThrow(/such as "z.jpg"/);
   await expect(open(photos)).rejects.toThrow(/labelTable needs/);
+});
+
+test('says so where a table was typed carelessly', async () => {
+  const photos = named('a.jpg', 'b.jpg');
+  const typed = await open({ ...photos, 'labels.csv': 'file,label\na.jpg,Dog\n,\nb.jpg,dog.\n' });
+  expect(typed.warnings).toEqual([expect.stringContaining('"Dog" and "dog." for different classes')]);
+  const titled = { ...photos, 'metadata.csv': 'Details,\nfile_name,label\na.jpg,x\nb.jpg,y\n' };
+  await expect(open(titled)).rejects.toThrow(/header, with "file_name", is not its first row/);
 });
 
 test('two rows about one photo stay two samples behind a cache', async () => {

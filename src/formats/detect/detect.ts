@@ -72,7 +72,8 @@ export async function detect(ctx: SourceContext, source: Folder, request: Reques
     return visibleFiles(all).filter(({ path }) => !isWorkFolder(path));
   };
   const files = isFolder ? listFiles(entries) : entries;
-  const input: Input = { ...request, ctx, source, files, brokenLinks, isFolder, isPacked: false };
+  const isNamed = !isFolder || (items.length > 1 && items.every((item) => 'disk' in item));
+  const input: Input = { ...request, ctx, source, files, brokenLinks, isFolder, isNamed, isPacked: false };
   if (request.reader === 'archive') {
     const chosen = splitFiles(input, files);
     return filesRecipe(input, 'archive', chosen, files);
@@ -92,6 +93,7 @@ export async function detect(ctx: SourceContext, source: Folder, request: Reques
     files: listFiles(standIns),
     brokenLinks: contents.brokenLinks,
     isFolder: true,
+    isNamed: false,
     isPacked: true,
   });
   const readsArchives = recipe.source === refs;

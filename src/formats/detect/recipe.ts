@@ -46,8 +46,10 @@ export interface Input extends Request {
   source: Folder;
   files: Entry[];
   brokenLinks: string[];
-  /** Whether the files are all that a folder or an archive holds, and were not named one by one. */
+  /** Whether the files are all that a folder or an archive holds. */
   isFolder: boolean;
+  /** Whether several files or folders were named one by one, so that all are wanted. */
+  isNamed: boolean;
   isPacked: boolean;
 }
 
@@ -85,7 +87,7 @@ export function filesRecipe(input: Input, reader: ReaderName, chosen: Chosen<Ent
   if (split === undefined && splits.length > 1) {
     warnings.push(`${NAME} reads the splits ${listed(splits)} as one. Give the files of one, or the split option.`);
   }
-  const names = input.isFolder && TABLES.includes(reader) ? unlikeNames(entries) : [];
+  const names = !input.isNamed && TABLES.includes(reader) ? unlikeNames(entries) : [];
   if (names.length > 1) {
     warnings.push(`${NAME} reads ${listed(names)} as one table. If that is intended, name the files one by one.`);
   }
@@ -101,7 +103,7 @@ export function filesRecipe(input: Input, reader: ReaderName, chosen: Chosen<Ent
 /** Images, sounds or other files that have no labels. */
 export function plainRecipe(input: Input, kind: Entry[]): Recipe {
   const names = splitFolders(kind.map(({ path }) => path)).map((folder) => folder?.name);
-  const isAll = input.split === undefined && (input.reader !== undefined || !input.isFolder);
+  const isAll = input.split === undefined && (input.reader !== undefined || input.isNamed);
   const all = { entries: kind, splits: input.reader ? [] : namesOf(names), outside: [] };
   const chosen = isAll ? all : ofSplit(NAME, kind, names, input.split);
   const recipe = filesRecipe(input, 'files', chosen, kind);
@@ -110,8 +112,8 @@ export function plainRecipe(input: Input, kind: Entry[]): Recipe {
 }
 
 /** The files of one split. Where they were named one by one, all are wanted unless a split is. */
-export function splitFiles({ split, isFolder }: Input, files: Entry[]): Chosen<Entry> {
-  if (split !== undefined || isFolder) return chooseSplit(NAME, files, split);
+export function splitFiles({ split, isNamed }: Input, files: Entry[]): Chosen<Entry> {
+  if (split !== undefined || !isNamed) return chooseSplit(NAME, files, split);
   const splits = namesOf(splitsOfFiles(files.map(({ path }) => path)).map((found) => found?.name));
   return { entries: files, splits: splits.length > 1 ? splits : [], outside: [] };
 }

@@ -82,6 +82,15 @@ async function headerOptions(
   return cell === row[column] && cell !== column && FILE_COLUMN.test(cell) && !isMedia(cell) ? { header: true } : {};
 }
 
+/** In a table of nothing but text, the CSV reader cannot tell a title from the header below it. */
+function checkHeader(table: Entry, rows: Sample[], column: string, finder: FileFinder): void {
+  const at = rows.findIndex((row) => finder.has(String(row[column]))) - 1;
+  const cell = String(rows[at]?.[column]);
+  const isFirstRow = at === 0 && /^\d+$/.test(column);
+  if (at < 0 || isFirstRow || FILE_COLUMN.test(column) || !FILE_COLUMN.test(cell) || /[\d.]/.test(cell)) return;
+  throw formatError(table.path, `its header, with ${show(cell)}, is not its first row. Delete the lines above it.`);
+}
+
 interface Table {
   table: Entry;
   /** Those that name files. */
@@ -103,15 +112,7 @@ async function readTable(
   });
   let columns = fileColumns(table, head, finder, wanted);
   if (columns.length === 0) return undefined;
-  const above = head[head.findIndex((row) => finder.has(String(row[columns[0]]))) - 1]?.[columns[0]];
-  if (
-    /^\d+$/.test(columns[0]) &&
-    above !== head[0][columns[0]] &&
-    FILE_COLUMN.test(String(above)) &&
-    !isMedia(String(above))
-  ) {
-    throw formatError(table.path, `its header, with ${show(above)}, is not its first row. Delete the lines above it.`);
-  }
+  checkHeader(table, head, columns[0], finder);
   const options = isCsv(table) ? await headerOptions(ctx, table, head[0], columns[0], finder) : {};
   if (options.header !== undefined) columns = fileColumns(table, await survey(options), finder, wanted);
   if (columns.length === 0) return undefined;

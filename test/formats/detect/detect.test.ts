@@ -99,8 +99,10 @@ test('tells near splits and configurations apart, and has no split to give where
 });
 
 test('splits that were named one by one are read together, with a warning', async () => {
-  const root = onDisk({ 'train.csv': 'a\n1', 'test.csv': 'a\n2' });
-  const seen = await read(openDataset(`${root}/{train,test}.csv`));
+  const root = onDisk({ 'train/a.csv': 'a\n1', 'test/a.csv': 'a\n2' });
+  const folders = await read(openDataset(`${root}/{train,test}`));
+  expect([valuesOf(folders), folders.warnings]).toEqual([[2, 1], [expect.stringContaining('as one')]]);
+  const seen = await read(openDataset(`${root}/{train,test}/a.csv`));
   expect([valuesOf(seen), seen.warnings]).toEqual([[1, 2], [expect.stringContaining('splits test, train as one')]]);
 });
 

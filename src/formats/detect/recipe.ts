@@ -84,7 +84,9 @@ export function filesRecipe(input: Input, reader: ReaderName, chosen: Chosen<Ent
   leftOut.add(OUTSIDE, outside);
   leftOut.add(BROKEN_LINKS, input.brokenLinks);
   leftOut.report(NAME, (warning) => warnings.push(warning));
-  if (split === undefined && splits.length > 1) {
+  // A reader of tables says so itself of files that come with their paths.
+  const isSaid = TABLES.includes(reader) && !entries.some(({ isUrl }) => isUrl);
+  if (split === undefined && splits.length > 1 && !isSaid) {
     warnings.push(`${NAME} reads the splits ${listed(splits)} as one. Give the files of one, or the split option.`);
   }
   const names = !input.isNamed && TABLES.includes(reader) ? unlikeNames(entries) : [];

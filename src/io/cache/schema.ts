@@ -37,6 +37,8 @@ export interface Version extends Validators {
   bound?: number;
   /** Whether the host has answered with a range. */
   ranges?: boolean;
+  /** Whether its URL redirected. */
+  redirected?: boolean;
   fresh?: Freshness;
   /** A hash that its cached bytes were found to have. */
   checked?: string;

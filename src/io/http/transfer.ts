@@ -42,7 +42,7 @@ export class Transfer {
       // Without a validator, the bytes of one visit must never join those of another.
       const validator = hasValidator(info) ? tagOf(info) : `${Math.random()} ${length}`;
       const fresh = freshnessOf(response.headers, endpoint.scope);
-      held.learn({ etag, modified, length, plain, ranges: !whole, fresh, validator });
+      held.learn({ etag, modified, length, plain, ranges: !whole, redirected: response.redirected, fresh, validator });
       const lost = !hasValidator(info) && length !== 0 && held.cache && !(GENERATED in endpoint.file);
       if (lost) endpoint.network.options.warn(NO_VALIDATOR);
       return;

@@ -58,9 +58,10 @@ export async function ifReachable<T>(
 }
 
 /**
- * With an ETag on the page's origin, the request is conditional. Across origins a condition needs a preflight, and
- * `If-Modified-Since` would pass a file that was replaced by an older one, so the validators are compared here: those
- * of one byte where the host is known to have ranges, as CORS rules often allow GET alone, and else those of a HEAD.
+ * With an ETag on the page's origin, the request is conditional. Across origins, also by a redirect, a condition needs
+ * a preflight, and `If-Modified-Since` would pass a file that was replaced by an older one. So the validators are
+ * compared here: those of one byte where the host is known to have ranges, as CORS rules often allow GET alone, and
+ * else those of a HEAD.
  */
 function checker(endpoint: Endpoint, stored: Version): () => Promise<boolean> {
   const { etag, length, size, plain } = stored;
@@ -83,7 +84,7 @@ function checker(endpoint: Endpoint, stored: Version): () => Promise<boolean> {
 
   return async () => {
     // What came without a length may have been cut off, which a 304 would not show.
-    const conditional = !lost && !endpoint.crossOrigin && etag && length !== undefined;
+    const conditional = !lost && !endpoint.crossOrigin && !stored.redirected && etag && length !== undefined;
     const verdict = conditional || stored.ranges ? undefined : await byHead(endpoint, judgeHead);
     if (verdict !== undefined) return verdict;
     const atEnd = !lost && length === undefined && size;

@@ -6,6 +6,7 @@ import { derive, scramble } from '../../base/random/hash.ts';
 import { mdsWriter } from '../../formats/mds/writer.ts';
 import { webdatasetWriter } from '../../formats/webdataset/writer.ts';
 
+/** The format and size of a generated dataset. */
 export interface GeneratedOptions {
   /** Default `'mds'`. */
   format?: 'mds' | 'webdataset';
@@ -22,6 +23,7 @@ export interface GeneratedOptions {
   seed?: number;
 }
 
+/** One sample, as a reader should give it. */
 export interface GeneratedSample {
   /** The sample's position in the dataset. */
   id: number;
@@ -31,6 +33,7 @@ export interface GeneratedSample {
   image: NDArray<'uint8'>;
 }
 
+/** The files of a generated dataset, and what they hold. */
 export interface GeneratedDataset {
   /** By name, as `startShardServer` takes them. */
   files: Record<string, Uint8Array>;
@@ -42,6 +45,7 @@ export interface GeneratedDataset {
   samples: GeneratedSample[];
 }
 
+/** Makes shards of labelled images in memory, the same for the same options. A small model can learn them. */
 export async function generateDataset(options: GeneratedOptions = {}): Promise<GeneratedDataset> {
   checkOptions('generateDataset', options, [
     'format',

@@ -54,6 +54,12 @@ describe.each(['the same', 'another'])('on %s origin', (origin) => {
   });
 });
 
+test("a redirect from the page's origin to another is followed with no header that needs a preflight", async () => {
+  const server = await serve(files, { profile: 'hugging-face' });
+  for (const _ of [1, 2]) await visitAll(server, { base: server.url });
+  expect(JSON.stringify(server.requests)).not.toContain('"if-');
+});
+
 test('a host without ranges that refuses HEAD is sent only one', async () => {
   const server = await serve(files, { ranges: false, authorize: ({ method }) => method === 'GET' });
   await visitAll(server, ELSEWHERE);

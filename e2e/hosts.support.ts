@@ -100,6 +100,19 @@ function nginx(folder: string, port: number, location: string): string[] {
   return ['-p', folder, '-e', 'stderr', '-c', join(folder, 'nginx.conf')];
 }
 
+function seaweed(folder: string, ports: number[]): string[] {
+  const identities = [{ name: 'anonymous', actions: ['Admin', 'Read', 'Write', 'List'] }];
+  writeFileSync(join(folder, 's3.json'), JSON.stringify({ identities }));
+  return [
+    ...'server -s3 -ip=127.0.0.1 -ip.bind=127.0.0.1 -s3.ip.bind=127.0.0.1 -master.telemetry=false'.split(' '),
+    ...[`-dir=${folder}`, `-s3.config=${folder}/s3.json`, '-s3.port.iceberg=0', '-master.volumeSizeLimitMB=64'],
+    ...['s3', 'master', 'volume', 'filer'].flatMap((part, i) => [
+      `-${part}.port=${ports[2 * i]}`,
+      `-${part}.port.grpc=${ports[2 * i + 1]}`,
+    ]),
+  ];
+}
+
 const vite = (port: number) => ['--host', '127.0.0.1', '--port', `${port}`, '--strictPort'];
 
 /** Each program with its arguments. It runs in `folder`, and serves `public/data` in it as `/data`. */
@@ -112,17 +125,7 @@ export const PROGRAMS: Record<string, [program: string, args: (folder: string, p
   'vite dev': ['node', (_, [port]) => [VITE, ...vite(port)]],
   'vite preview': ['node', (_, [port]) => [VITE, 'preview', '--outDir', 'public', ...vite(port)]],
   'http.server': ['python3', (_, [port]) => ['-m', 'http.server', '-b', '127.0.0.1', '-d', 'public', `${port}`]],
-  SeaweedFS: [
-    'weed',
-    (folder, ports) => [
-      ...'server -s3 -ip=127.0.0.1 -ip.bind=127.0.0.1 -s3.ip.bind=127.0.0.1 -master.telemetry=false'.split(' '),
-      ...[`-dir=${folder}`, '-s3.port.iceberg=0', '-master.volumeSizeLimitMB=64'],
-      ...['s3', 'master', 'volume', 'filer'].flatMap((part, i) => [
-        `-${part}.port=${ports[2 * i]}`,
-        `-${part}.port.grpc=${ports[2 * i + 1]}`,
-      ]),
-    ],
-  ],
+  SeaweedFS: ['weed', seaweed],
 };
 
 /** Makes the bucket `data` with the CORS rule of the docs, for `origin`. Gives a function that uploads to it. */
@@ -135,7 +138,7 @@ async function bucket(url: string, origin: string): Promise<Host['put']> {
   const tags = Object.entries<string[]>(rule).flatMap(([plural, values]) =>
     values.map((value) => `<${plural.slice(0, -1)}>${value}</${plural.slice(0, -1)}>`),
   );
-  await expect(() => send('')).toPass({ timeout: 60_000 });
+  await expect(() => send('')).toPass({ timeout: 20_000 });
   await send('?cors', `<CORSConfiguration><CORSRule>${tags.join('')}</CORSRule></CORSConfiguration>`);
   return (name, content) =>
     send(`/${name}`, content, { html: 'text/html', js: 'text/javascript' }[name.split('.').pop()]);

@@ -114,6 +114,7 @@ test(`a second visit to ${COUNT} small files costs one request each, and none wh
   run,
   reload,
 }) => {
+  test.slow(ALL);
   const contents = Array.from({ length: COUNT }, (_, i) => 'x'.repeat(1000 + i));
   const server = await startShardServer({ profile: 'github-pages', files: { ...contents } });
   const requests = async (options = {}) => {

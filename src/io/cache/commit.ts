@@ -113,6 +113,11 @@ export class Update {
     await this.evict(maxBytes, () => true);
     const stored: boolean[] = [];
     for (const { version, replaces, extent, optional } of writes) {
+      // A small file's record is written three times in a row, and the write with its bytes does all that is needed.
+      if (!extent && writes[stored.length + 1]?.version === version && !writes[stored.length + 1].optional) {
+        stored.push(false);
+        continue;
+      }
       const { key, validator } = version;
       const old = versionIn(await files.get(key));
       const same = old?.validator === validator;

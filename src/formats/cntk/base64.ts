@@ -18,6 +18,7 @@ import {
   parseLabel,
 } from './image-labels.ts';
 
+/** The options of `base64Images`. */
 export interface Base64ImagesOptions<OneHot extends boolean = boolean>
   extends ImageLabelOptions<OneHot>,
     TextFileOptions,

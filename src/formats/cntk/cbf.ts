@@ -15,6 +15,7 @@ import { textIdentity } from '../text/file.ts';
 import { readCbfHeader, type StoredInput } from './cbf-header.ts';
 import { type CbfInput, checkInputs, fieldOf } from './inputs.ts';
 
+/** The options of `cbf`. */
 export interface CbfOptions {
   /** The fields to read. By default every input, under its own name. */
   inputs?: Record<string, CbfInput>;

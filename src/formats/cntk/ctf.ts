@@ -13,6 +13,7 @@ import { textShards, withLayout } from '../text/source.ts';
 import { fieldsOf, parseSequence } from './ctf-sequence.ts';
 import { type CtfInput, type CtfSample, checkCtfInputs } from './inputs.ts';
 
+/** The options of `ctf`. */
 export interface CtfOptions<Inputs = Record<string, CtfInput>> extends TextFileOptions, BlankRowOptions {
   /** The fields to read. Other inputs of the file are passed over. */
   inputs: Inputs;

@@ -17,6 +17,7 @@ import { goodEntries, goodSample, type Listed, listedReader } from './listed.ts'
 import { checkField, checkRoot, keyOf, type ListingOptions } from './listing.ts';
 import { readScript, type Utterance } from './script.ts';
 
+/** The options of `htk`. */
 export interface HtkOptions<Field extends string = string> {
   /** The name of the field. Default `'features'`. */
   field?: Field;
@@ -26,6 +27,7 @@ export interface HtkOptions<Field extends string = string> {
   dim?: number;
 }
 
+/** The options of `htkScript`. */
 export interface HtkScriptOptions<Field extends string = string> extends HtkOptions<Field>, ListingOptions {}
 
 /** The features have the shape `[frames, dim]`. */

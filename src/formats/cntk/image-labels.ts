@@ -3,6 +3,7 @@ import { checkChoice, checkInteger, show } from '../../base/check.ts';
 import { type NDArray, zeros } from '../../base/ndarray.ts';
 import { lineError, type Place } from '../text/pieces.ts';
 
+/** How the readers of labelled images give their labels. */
 export interface ImageLabelOptions<OneHot extends boolean = boolean> {
   /** The number of classes. A label must be under it. */
   classes?: number;

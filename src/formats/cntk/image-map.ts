@@ -21,6 +21,7 @@ import {
 import { entryOrBad, goodSample, isBad, type Listed, listedReader } from './listed.ts';
 import { checkRoot, type ListingOptions, listedFile, readListing } from './listing.ts';
 
+/** The options of `imageMap`. */
 export interface ImageMapOptions<OneHot extends boolean = boolean> extends ImageLabelOptions<OneHot>, ListingOptions {}
 
 interface Entry {

@@ -12,6 +12,7 @@ export interface CbfInput {
   sequence?: boolean;
 }
 
+/** One input of a CNTK text file. */
 export interface CtfInput extends CbfInput {
   /** The length of one step's vector. */
   dim: number;

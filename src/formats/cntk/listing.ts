@@ -8,6 +8,7 @@ import { openText, type TextFileOptions } from '../text/file.ts';
 import { PieceText } from '../text/piece-text.ts';
 import { cutPieces, eachLine, lineError, type Place } from '../text/pieces.ts';
 
+/** The options of readers whose files name other files. */
 export interface ListingOptions extends TextFileOptions {
   /** The folder of the relative paths in the file. By default the file's own, which `...` always stands for. */
   root?: string;

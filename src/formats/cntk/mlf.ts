@@ -13,6 +13,7 @@ import { goodSample, listedReader } from './listed.ts';
 import { checkField } from './listing.ts';
 import { type Alignment, readMlf, readStates } from './mlf-parser.ts';
 
+/** The options of `mlf`. */
 export interface MlfOptions<Field extends string = string, OneHot extends boolean = boolean> extends TextFileOptions {
   /** The state list: one name a line. Without it, the fourth column of each segment is its class. */
   states?: FileRef;
@@ -26,6 +27,7 @@ export interface MlfOptions<Field extends string = string, OneHot extends boolea
   field?: Field;
 }
 
+/** An utterance: its `key` and its labels. */
 export type MlfSample<Field extends string, OneHot extends boolean> = { key: string } & Record<
   Field,
   OneHot extends false ? NDArray<'int32'> : Sparse<'float32'>

@@ -7,6 +7,7 @@ import { isRecord } from '../../base/values.ts';
 import { asRemote, identityOf, nameOfBlob, sibling } from '../../io/files.ts';
 import type { ByteFile, FileRef } from '../../io/types.ts';
 
+/** The option of readers whose shards have hashes. */
 export interface VerifyOptions {
   /**
    * Checks shards against the hashes in their manifest. By default, those that are read whole anyway: compressed or

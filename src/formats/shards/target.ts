@@ -4,6 +4,7 @@ import { ShardfeedError } from '../../base/errors.ts';
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
+/** Stores the files of a writer. */
 export interface Destination {
   /** Stores one whole file. The bytes are the destination's to keep. */
   write(name: string, bytes: Bytes): unknown;
@@ -13,6 +14,7 @@ export interface Destination {
   discard?(): unknown;
 }
 
+/** Where a writer puts its files. */
 export type Target = Destination | Destination['write'] | FileSystemDirectoryHandle;
 
 export function destinationOf(target: Target): Destination {

@@ -12,6 +12,7 @@ import { checkEncoding, sniffEncoding, transcode } from './encoding.ts';
 import { type Replay, replayed } from './replay.ts';
 import { unpacked, withHead } from './unpack.ts';
 
+/** The options that every text reader has. */
 export interface TextFileOptions {
   /** Any name that `TextDecoder` knows. By default UTF-8, UTF-16 and Windows-1252 are recognised. */
   encoding?: string;

@@ -4,6 +4,7 @@ import { packError, type ShardfeedError } from '../../base/errors.ts';
 import type { Block } from '../../engine/plan/block.ts';
 import type { TextPiece } from './pieces.ts';
 
+/** The option of readers whose rows are lines. */
 export interface BlankRowOptions {
   /**
    * `'drop'` leaves a blank row out, but `zip` and `join` count its place. `'ignore'` reads the file as if it were not

@@ -7,6 +7,7 @@ import type { Folder } from '../folders/listing.ts';
 import { identityOfParts, partFiles, partsOf } from '../folders/parts.ts';
 import { checkSplit } from '../folders/splits.ts';
 
+/** The option of readers that take a folder of parts. */
 export interface SplitOptions {
   /** Which split to read of a folder that holds several, such as `train` and `test`. */
   split?: string;

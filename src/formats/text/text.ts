@@ -11,6 +11,7 @@ import { PieceText } from './piece-text.ts';
 import { cutPieces, eachLine, splitLines, type TextPiece } from './pieces.ts';
 import { type Scan, textShards } from './source.ts';
 
+/** The options of `text`. */
 export interface TextOptions extends TextFileOptions {
   /** What one sample is. Default `'line'`. A whole file also has its name in the field `file`. */
   by?: 'line' | 'file';

@@ -7,8 +7,10 @@ import type { Value } from '../../base/values.ts';
 import { arrayOf, type Item, itemOfName, type StoredType } from '../numpy/items.ts';
 import type { Feature } from './example.ts';
 
+/** The type of a feature of a TFRecord. */
 export type FeatureType = StoredType | 'string' | 'bytes';
 
+/** How to read one feature of a TFRecord. */
 export interface FeatureSpec {
   /** The feature's name in the file. Default: the field's name. */
   from?: string;

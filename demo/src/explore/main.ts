@@ -61,7 +61,7 @@ async function show(request: Request, name: string, signal: AbortSignal): Promis
   byId('metadata').replaceChildren(...(notes.length > 0 ? [table('Metadata', ['Metadata', 'Value'], notes)] : []));
   byId('samples').replaceChildren(samples);
   showCode('code', codeOf(request, detected, seen));
-  const part = detected.split ? `the split ${detected.split} of ` : '';
+  const part = detected.splits.length > 1 ? `the split ${detected.split} of ` : '';
   const count =
     length === undefined ? 'Only reading it all would tell its length' : `It holds ${plural(length, 'sample')}`;
   const cut = fields.length > COLUMNS ? [`The table shows the first ${COLUMNS} fields.`] : [];

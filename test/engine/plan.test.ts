@@ -111,6 +111,7 @@ describe('a shuffle of a stream that is longer than its window', () => {
 
   test.each([
     ['data that is mixed already', table((row) => (row * row + (row >> 2)) % 10), 200],
+    ['a rare class', table((row) => Number(row % 50 === 16)), 2400],
     ['data that just fits', byClass, 3000],
     ['whole rounds of a repeat', byClass.repeat(2), 3000],
     ['sorted shards that are read side by side', shards, 2560],

@@ -8,6 +8,7 @@ import { type Run, range } from '../../engine/plan/run.ts';
 import type { Scope, View } from '../../engine/plan/stage.ts';
 
 const PROBES = 64;
+const MOST_PROBES = 4096;
 /** Fewer samples than this show nothing, unless they are all of one class. */
 const LEAST_PROBES = 32;
 const LABEL = /(^|[._])(label|class|cls|target|category|y)s?($|_)/i;
@@ -24,15 +25,27 @@ export function windowChecker(scope: Scope, indexed = false): (window: Run) => P
   const files = new Set<string>();
   let first: Columns | undefined;
   let number = 0;
-  const check = async (window: Run): Promise<void> => {
-    const probes = select(window, spaced(0, window.count));
+  const probe = async (window: Run, count: number): Promise<Columns> => {
+    const probes = select(window, spaced(0, window.count, count));
     for (const file of placesOf(probes).files) files.add(file);
-    const columns = columnsOf((await runtime.evaluate(probes, { signal: pass.signal })).values);
-    // Stretches of one class are also what well mixed shards, a round of a repeat and one input of many look like.
-    const telling = !first && !repeats && !pass.combined && files.size <= 4;
-    const [field] =
-      [...columns].find(([name, values]) => (telling ? sorted(name, values) : moved(first?.get(name), values))) ?? [];
+    return columnsOf((await runtime.evaluate(probes, { signal: pass.signal })).values);
+  };
+  const sortedField = async (window: Run, columns: Columns): Promise<string | undefined> => {
+    const name = [...columns].find((column) => sorted(...column))?.[0];
+    const count = Math.min(MOST_PROBES, Math.floor(window.count / 16));
+    if (name === undefined || count <= PROBES) return name;
+    // A few samples of a rare class look like none.
+    return sorted(name, (await probe(window, count)).get(name) ?? []) ? name : undefined;
+  };
+  const check = async (window: Run): Promise<void> => {
+    const columns = await probe(window, PROBES);
+    const earlier = first;
     first ??= columns;
+    // Stretches of one class are also what well mixed shards, a round of a repeat and one input of many look like.
+    const telling = !earlier && !repeats && !pass.combined && files.size <= 4;
+    const field = telling
+      ? await sortedField(window, columns)
+      : [...columns].find(([name, values]) => moved(earlier?.get(name), values))?.[0];
     if (field === undefined && !(!indexed && orderedFor && files.size > 1)) return;
     runtime.warn(weakShuffle(stage, indexed, field), stage);
     number = Infinity;
@@ -63,8 +76,8 @@ export function checkedView(scope: Scope, view: View, windows: number): View {
 }
 
 /** Even steps through `length` items from `start`. */
-function spaced(start: number, length: number): Float64Array {
-  const count = Math.min(PROBES, length);
+function spaced(start: number, length: number, most = PROBES): Float64Array {
+  const count = Math.min(most, length);
   return range(0, count).map((i) => start + Math.floor((i * length) / count));
 }
 
@@ -75,7 +88,7 @@ function columnsOf(samples: unknown[]): Columns {
     if (isRecord(value) && !('data' in value)) {
       for (const [key, field] of Object.entries(value)) add(name ? `${name}.${key}` : key, field);
     } else if (typeof value !== 'object' && value !== undefined && !name.startsWith('__')) {
-      columns.set(name, [...(columns.get(name) ?? []), value]);
+      if (!columns.get(name)?.push(value)) columns.set(name, [value]);
     }
   };
   for (const sample of samples) add('', sample);
@@ -86,8 +99,8 @@ function columnsOf(samples: unknown[]): Columns {
 function sorted(name: string, values: unknown[]): boolean {
   const distinct = new Set(values).size;
   const stretches = values.filter((value, i) => i === 0 || !Object.is(value, values[i - 1])).length;
-  const few = values.length >= LEAST_PROBES && distinct === stretches && distinct <= values.length / 4;
-  return few && (LABEL.test(name) || distinct > 3);
+  if (values.length < LEAST_PROBES || distinct !== stretches) return false;
+  return LABEL.test(name) ? distinct <= 0.75 * values.length : distinct > 3 && distinct <= values.length / 4;
 }
 
 /** Whether the earlier values kept repeating, and yet most of the later ones are new. */

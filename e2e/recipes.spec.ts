@@ -11,7 +11,7 @@ const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 const blocksOf = (page: string) => [...read(page).matchAll(/^```ts\n([\s\S]*?)^```/gm)].map(([, code]) => code);
 
 /** Opens a recipe under `vite dev` with a cold cache, and fails if Vite reloads the page. */
-async function withRecipe({ folder }, name, page, use) {
+async function withRecipe({ folder }, name, page, use, reloads = 0) {
   const root = join(folder, name);
   cpSync(join(folder, 'vite.config.ts'), join(root, 'vite.config.ts'));
   rmSync(join(folder, 'node_modules/.vite'), { recursive: true, force: true });
@@ -19,9 +19,9 @@ async function withRecipe({ folder }, name, page, use) {
   page.on('load', () => loads++);
   await withViteDev(root, async (url) => {
     await page.goto(url);
-    loads -= (await use(page.locator('output'))) ?? 0;
+    await use(page.locator('output'));
   });
-  expect(loads).toBe(1);
+  expect(loads).toBe(1 + reloads);
 }
 
 /** The software GPU of the tests would take minutes over what WebAssembly does in seconds. */
@@ -98,23 +98,28 @@ test('the folder recipe learns the flowers, and names a photo', async ({ app, pa
 test('the webcam recipe keeps its photos over a reload, and predicts', async ({ app, page }) => {
   useWasmBackend(app, 'webcam');
   await fakeCamera(page);
-  await withRecipe(app, 'webcam', page, async (output) => {
-    const classes = Object.entries({ 'Thumbs up': 'red', 'Thumbs down': 'blue' });
-    await expect(output).toHaveText('Photos: {}');
-    for (const [label, [name, colour]] of classes.entries()) {
-      await showCamera(page, colour);
-      await page.getByRole('button', { name }).dblclick();
-      await expect(output).toContainText(`"${label}":2`);
-    }
-    await page.reload();
-    await expect(output).toHaveText('Photos: {"0":2,"1":2}');
-    for (const [name, colour] of classes) {
-      await showCamera(page, colour);
-      await page.getByRole('button', { name: 'Train' }).click();
-      await expect(output).toHaveText(name);
-    }
-    return 1;
-  });
+  await withRecipe(
+    app,
+    'webcam',
+    page,
+    async (output) => {
+      const classes = Object.entries({ 'Thumbs up': 'red', 'Thumbs down': 'blue' });
+      await expect(output).toHaveText('Photos: {}');
+      for (const [label, [name, colour]] of classes.entries()) {
+        await showCamera(page, colour);
+        await page.getByRole('button', { name }).dblclick();
+        await expect(output).toContainText(`"${label}":2`);
+      }
+      await page.reload();
+      await expect(output).toHaveText('Photos: {"0":2,"1":2}');
+      for (const [name, colour] of classes) {
+        await showCamera(page, colour);
+        await page.getByRole('button', { name: 'Train' }).click();
+        await expect(output).toHaveText(name);
+      }
+    },
+    1,
+  );
 });
 
 test('the table recipe estimates a price from a form', async ({ app, page }) => {

@@ -3,11 +3,10 @@ import '@tensorflow/tfjs-backend-webgpu';
 import { createLoader } from 'shardfeed';
 import { asTfDataset, extractFeatures, tensors } from 'shardfeed/tfjs';
 import type { photos } from './data';
-
 const [[folder, photo], [output]] = [document.querySelectorAll('input'), document.querySelectorAll('output')];
 await Promise.all([new Promise((chosen) => folder.addEventListener('change', chosen)), tf.ready()]);
-const url = 'https://storage.googleapis.com/teachable-machine-models/mobilenet_v2_weights_tf_dim_ordering_tf_kernels_0.35_224_no_top/model.json';
-const base = tf.sequential({ layers: [await tf.loadLayersModel(url), tf.layers.globalAveragePooling2d({})] });
+const base = tf.sequential({ layers: [await tf.loadLayersModel('https://storage.googleapis.com/teachable-machine-models/mobilenet_v2_weights_tf_dim_ordering_tf_kernels_0.35_224_no_top/model.json'),
+  tf.layers.globalAveragePooling2d({}), tf.layers.layerNormalization()] });
 const [train, test] = [true, false].map((training) => createLoader<typeof photos>(
   () => new Worker(new URL('./data.ts', import.meta.url), { type: 'module' }),
   { args: { files: [...(folder.files ?? [])], part: training ? 'train' : 'test' }, output: tensors() }));

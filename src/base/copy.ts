@@ -1,6 +1,6 @@
 // Copies of samples, so that a function that changes one in place, or fills one array again, changes no other.
-import { isTypedArray, type TypedArray } from './ndarray.ts';
-import { isRecord, setField } from './values.ts';
+import { isNDArray, isTypedArray, type TypedArray } from './ndarray.ts';
+import { isRecord } from './values.ts';
 
 /** Ends a value that contains itself. What lies deeper is shared. */
 const MAX_DEPTH = 100;
@@ -25,9 +25,16 @@ export function copyValue<T>(value: T, copy: (array: TypedArray) => TypedArray =
       value instanceof Date || value instanceof Map || value instanceof Set || value instanceof ArrayBuffer;
     return isData ? structuredClone(value) : value;
   }
+  if (isNDArray(value)) {
+    const array = { ...value, shape: value.shape.slice(), data: copy(value.data) };
+    return ('axes' in value ? { ...array, axes: copyValue(value.axes) } : array) as T;
+  }
   const record: Record<string, unknown> = { ...value };
   for (const name in record) {
-    if (typeof record[name] === 'object') setField(record, name, copyValue(record[name], copy, depth + 1));
+    const field = record[name];
+    if (typeof field !== 'object') continue;
+    // The key is the copy's own already, so that even `__proto__` can be assigned.
+    record[name] = copyValue(field, copy, depth + 1);
   }
   return record as T;
 }

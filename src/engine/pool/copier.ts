@@ -4,7 +4,7 @@ import { findField, withField } from '../../base/fields.ts';
 import { copyInto, type DType, dtypeOf, type NDArray, type TypedArray, zeros } from '../../base/ndarray.ts';
 import type { TaskMemory } from './memory.ts';
 
-/** Up to this many bytes, an array lives in its object, and a copy costs less than asking for its buffer. */
+/** Up to this many bytes, an array that is no view lives in its object, and a copy costs less than asking for its buffer. */
 const TINY_BYTES = 64;
 /** A larger array could fill a slab of scratch memory, and would then leave the task without being copied out. */
 const MOST_SCRATCH_BYTES = 2 ** 20;
@@ -28,7 +28,7 @@ export class Copier {
   /** A function that copies a sample, or one field of it. `transient` copies last only until they are batched. */
   of(transient: boolean, field?: string): (sample: unknown) => unknown {
     const copy = (array: TypedArray): TypedArray => {
-      if (array.byteLength <= TINY_BYTES) return copyArray(array);
+      if (array.byteLength <= TINY_BYTES && array.byteOffset === 0) return copyArray(array);
       if (this.#memory.owned.has(array.buffer) || this.#fresh.has(array.buffer)) return array;
       if (transient && array.byteLength <= MOST_SCRATCH_BYTES) {
         const { data } = this.#memory.scratch(dtypeOf(array), [array.length]);

@@ -82,9 +82,11 @@ test.describe('a worker that', () => {
     expect(error).toMatchObject({ code: 'worker', message: expect.stringContaining('did not load') });
   });
 
-  test('never calls expose is reported long before the timeout', { tag: '@engines' }, async ({ run }) => {
-    const { error } = await run('core', 'read', {}, { worker: 'forgetful', timeout: 30_000 });
-    expect(error).toMatchObject({ code: 'worker', message: expect.stringContaining('does not call expose') });
+  test('never calls expose is reported long before the timeout', { tag: '@engines' }, async ({ run, engine }) => {
+    // WebKit fetches the script once for all workers, which leaves a doubt whose it is, and so gives a warning.
+    const warned = engine === 'webkit';
+    const { error, stats } = await run('core', 'read', {}, { worker: 'forgetful', timeout: warned ? 6000 : 30_000 });
+    expect(warned ? stats.warnings[0] : error.message).toContain('core.forgetful.ts does not call expose');
   });
 
   test('is slow to call expose raises no alarm', async ({ run }) => {

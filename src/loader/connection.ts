@@ -68,7 +68,8 @@ export function connectWorkers(
     throw error;
   }
   const [{ port, worker }, ...others] = started;
-  const remote = connect<Reader>(lineTo(0, PAGE, port, worker as Worker));
+  const closing = new AbortController();
+  const remote = connect<Reader>(lineTo(0, PAGE, port, worker as Worker), closing.signal);
   const keepAlive = keeperOf(port);
   let loading = true;
   let lastSize: number | undefined;
@@ -112,6 +113,7 @@ export function connectWorkers(
       const ended = workers.endAll(0);
       await settledWithin(remote.close(), loading ? 0 : CLOSE_MS);
       port.close();
+      closing.abort(new ShardfeedError('closed', 'The loader is closed.'));
       await Promise.all([ended, workers.endAll()]);
     },
   };

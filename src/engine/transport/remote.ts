@@ -1,5 +1,5 @@
 // Calls between threads, through Comlink. Errors keep their code, place, cause and stack on the way.
-import { type Endpoint, expose, wrap } from 'comlink';
+import { type Endpoint, expose, releaseProxy, wrap } from 'comlink';
 import { type PackedError, packError, ShardfeedError, unpackError } from '../../base/errors.ts';
 
 export type Remote<T> = {
@@ -28,9 +28,12 @@ export function forwarding<T>(forward: (method: keyof T & string, args: unknown[
   return new Proxy({}, { get }) as Remote<T>;
 }
 
-export function connect<T>(port: Endpoint): Remote<T> {
+/** Until `closed` aborts, Comlink holds the port, and through its unanswered calls all that waits for them. */
+export function connect<T>(port: Endpoint, closed?: AbortSignal): Remote<T> {
   const call = wrap<(method: string, ...args: unknown[]) => unknown>(port);
+  closed?.addEventListener('abort', () => call[releaseProxy]());
   return forwarding<T>(async (method, args) => {
+    closed?.throwIfAborted();
     try {
       return await call(method, ...args);
     } catch (thrown) {

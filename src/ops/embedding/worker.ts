@@ -79,7 +79,8 @@ export async function connectStore<S extends EmbeddingStore = EmbeddingTable>(
       stop(error);
       throw error;
     });
-  const remote = connect<Record<string, (...args: unknown[]) => unknown>>(port);
+  const closing = new AbortController();
+  const remote = connect<Record<string, (...args: unknown[]) => unknown>>(port, closing.signal);
   const forward =
     (name: string) =>
     (...args: unknown[]): Promise<never> =>
@@ -91,6 +92,7 @@ export async function connectStore<S extends EmbeddingStore = EmbeddingTable>(
   const close = (): void => {
     stop(new ShardfeedError('closed', 'The store was closed.'));
     port.close();
+    closing.abort(failure);
   };
   return { ...Object.fromEntries(methods.map((name) => [name, forward(name)])), dim, close, [POOLER]: pooler } as never;
 }

@@ -3,6 +3,7 @@
 import { join } from '../../base/compression/cursor.ts';
 import { formatError } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
+import { firstIndex } from '../../base/search.ts';
 import type { RecordBlock } from '../../engine/plan/block.ts';
 import type { IndexedReader } from '../../engine/plan/source.ts';
 import { asRemote, sibling } from '../../io/files.ts';
@@ -70,15 +71,7 @@ export function entryReader(
   parts: (node: Node, value: Uint8Array, position: number) => Uint8Array[],
 ): IndexedReader<RecordBlock> {
   const chunks = rowChunks(store.file.name, entries, Math.ceil(bytes / Math.max(1, entries)));
-  const leafOf = (position: number) => {
-    let [low, high] = [0, pages.length];
-    while (high - low > 1) {
-      const middle = (low + high) >>> 1;
-      if (starts[middle] <= position) low = middle;
-      else high = middle;
-    }
-    return low;
-  };
+  const leafOf = (position: number) => firstIndex(pages.length, (leaf) => starts[leaf] > position) - 1;
   return {
     chunks,
     async read(index) {

@@ -40,7 +40,7 @@ export interface Child {
   key: Uint8Array;
 }
 
-export const BRANCH = 1;
+const BRANCH = 1;
 export const LEAF = 2;
 export const NAMED_DATABASE = 2;
 const OVERFLOW = 1;

@@ -19,7 +19,7 @@ export interface Layout {
 
 const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
 /** The magic, the version and the longer form of the header's length. */
-export const LEAD_BYTES = 12;
+const LEAD_BYTES = 12;
 /** A hundred times what NumPy itself loads by default. */
 const MOST_HEADER_BYTES = 2 ** 20;
 /** Elements of no bytes, and axes beside an empty one, cost a header nothing to claim. */

@@ -34,7 +34,11 @@ function exportsOf(file) {
     return node.specifiers.flatMap(({ local: { name }, exported }) => {
       const found = foreign ? foreign.filter(([own]) => own === name) : local(name);
       if (found.length === 0) throw new Error(`${file}: no declaration of ${name} was found.`);
-      return found.map(([, text, documented]) => [exported.name, text.replace(new RegExp(`\\b${name}\\b`), exported.name), documented || source.slice(0, node.start).trimEnd().endsWith('*/')]);
+      return found.map(([, text, documented]) => [
+        exported.name,
+        text.replace(new RegExp(`\\b${name}\\b`), exported.name),
+        documented || source.slice(0, node.start).trimEnd().endsWith('*/'),
+      ]);
     });
   });
 }
@@ -44,13 +48,7 @@ const undocumented = new Set();
 function listApi() {
   const folder = mkdtempSync(join(tmpdir(), 'shardfeed-api-'));
   try {
-    const { ok, output } = tsc(
-      '-p',
-      'tsconfig.build.json',
-      '--outDir',
-      folder,
-      '--emitDeclarationOnly',
-    );
+    const { ok, output } = tsc('-p', 'tsconfig.build.json', '--outDir', folder, '--emitDeclarationOnly');
     if (!ok) throw new Error(`The source does not compile:\n${output}`);
     const sections = entries().map(({ name, specifier }) => {
       const all = exportsOf(join(folder, `public/${name}.d.ts`)).sort(([a], [b]) => Number(a > b) - Number(a < b));

@@ -44,10 +44,11 @@ async function listen(headers: Record<string, string>) {
     if (path === '/') return void response.writeHead(200, { 'content-type': 'text/html' }).end(PAGE);
     // esbuild prints the cause of a failure.
     const code = /^\/e2e\/scenarios\/[\w.-]+\.ts$/.test(path) && (await bundleOf(path).catch(() => {}));
-    if (code)
-      return void response
-        .writeHead(200, { 'content-type': 'text/javascript', 'cache-control': 'max-age=3600' })
-        .end(code);
+    if (code) {
+      // Chromium's memory cache fails a worker's load of a file of over 6 MB, as the one with HDF5 is.
+      const caching = code.length < 4e6 ? 'max-age=3600' : 'no-store';
+      return void response.writeHead(200, { 'content-type': 'text/javascript', 'cache-control': caching }).end(code);
+    }
     const [, first, ...rest] = path.split('/');
     const folder = FOLDERS.get(first);
     return send(

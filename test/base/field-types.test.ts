@@ -268,3 +268,10 @@ describe('the size of a batch', () => {
     await loader.close();
   });
 });
+
+test('a field that only a late batch has gets a warning', async () => {
+  const samples = fromArrays({ i: upTo(600) }).map(({ i }) => (i < 500 ? { a: i } : { a: i, b: 1 }));
+  const loader = createLoader(samples.batch(100), QUIET);
+  await drain(loader).finally(() => loader.close());
+  expect(loader.stats().warnings).toEqual([expect.stringMatching(/"b" is in some batches/)]);
+});

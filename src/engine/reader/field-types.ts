@@ -16,6 +16,7 @@ const nameOf = (type: FieldType | undefined): string | undefined => type && (num
 export class TypeKeeper {
   readonly #warn: (message: string, topic: string) => void;
   readonly #sources = new Map<Address, () => Promise<FieldTypes>>();
+  readonly #fields = new Map<Address, string[]>();
   readonly #first = new Map<Address, Promise<FieldTypes>>();
   /** The types of the batch before, for every field. */
   #seen: SettledTypes = {};
@@ -71,6 +72,7 @@ export class TypeKeeper {
   async conform<R extends Result>(result: R, evaluate?: () => Promise<R>): Promise<R> {
     let stale = false;
     for (const [address, { used, guessed }] of Object.entries(result.report.types)) {
+      this.#checkFields(address, Object.keys(used));
       this.#seen[address] ??= {};
       const seen = this.#seen[address];
       for (const path in used) {
@@ -94,6 +96,16 @@ export class TypeKeeper {
     }
     // Made again, it may need a type that is wider still.
     return stale && evaluate ? this.conform(await evaluate()) : result;
+  }
+
+  #checkFields(address: Address, fields: string[]): void {
+    const first = this.#fields.get(address) ?? fields;
+    this.#fields.set(address, first);
+    if (first.length === fields.length && fields.every((path, i) => path === first[i])) return;
+    const odd = fields.find((path) => !first.includes(path)) ?? first.find((path) => !fields.includes(path));
+    if (odd === undefined) return;
+    const cure = 'Give every sample the field in a map, with null where it has none, or leave it out with select.';
+    this.#warn(`Field "${odd}" is in some batches and not in others. ${cure}`, 'optional fields');
   }
 
   #settle(address: Address, path: string, type: FieldType): void {

@@ -82,6 +82,12 @@ test.describe('a worker that', () => {
     expect(error).toMatchObject({ code: 'worker', message: expect.stringContaining('did not load') });
   });
 
+  test('fails to load once is started again', async ({ run }) => {
+    const { prints } = await run('core', 'read', { name: 'faulty' }, { worker: 'here' });
+    const { error, ...flaky } = await run('core', 'read', { name: 'faulty' }, { worker: 'flaky' });
+    expect([error, flaky.prints]).toEqual([undefined, prints]);
+  });
+
   test('never calls expose is reported long before the timeout', { tag: '@engines' }, async ({ run, engine }) => {
     // WebKit fetches the script once for all workers, which leaves a doubt whose it is, and so gives a warning.
     const warned = engine === 'webkit';

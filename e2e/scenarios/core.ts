@@ -4,10 +4,12 @@ import { fingerprint } from '../../src/tools/testing/fingerprint.ts';
 import { core } from './core.data.ts';
 
 const start = () => new Worker(new URL('./core.data.ts', import.meta.url), { type: 'module' });
+let starts = 0;
 const starters = {
   core: start,
   here: core,
   missing: () => new Worker('/no-such-worker.js', { type: 'module' }),
+  flaky: () => (starts++ === 0 ? starters.missing() : start()),
   slow: () => new Worker(new URL('./core.slow.ts', import.meta.url), { type: 'module' }),
   forgetful: () => new Worker(new URL('./core.forgetful.ts', import.meta.url), { type: 'module' }),
 };

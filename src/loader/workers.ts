@@ -1,7 +1,7 @@
 // The workers of one loader, by their numbers.
 import { optionError } from '../base/check.ts';
 import { assign, type NodeWorker } from '../engine/transport/handshake.ts';
-import { isRelayed, PAGE } from '../engine/transport/relay.ts';
+import { isRelayed, PAGE, usesRelay } from '../engine/transport/relay.ts';
 
 /** Starts one worker whose module calls `expose`. */
 export type WorkerFactory = () => Worker | NodeWorker;
@@ -30,16 +30,32 @@ export class Workers {
   }
 
   start(): StartedWorker {
-    const worker = this.#factory();
-    if (!worker?.terminate || [...this.#running.values()].includes(worker)) {
-      throw optionError('The result of the function given to createLoader', 'a new Worker on each call', worker);
-    }
     const number = this.#next++;
     const { port1, port2 } = new MessageChannel();
-    this.#running.set(number, worker);
-    (worker as Partial<Worker>).addEventListener?.('message', this.#relay);
-    const died = (error: Error): unknown => this.#running.has(number) && this.#fail(error);
-    return { worker, number, port: port1, ready: assign(worker, 'expose', { port: port2, number }, died) };
+    const launch = (mayRetry: boolean): Pick<StartedWorker, 'worker' | 'ready'> => {
+      const worker = this.#create();
+      const page = worker as Partial<Worker>;
+      const current = (): boolean => this.#running.get(number) === worker;
+      this.#running.set(number, worker);
+      page.addEventListener?.('message', this.#relay);
+      const ready = new Promise((resolve) => {
+        // In Chromium's private windows, one of two workers that load the same large script at once may fail.
+        page.addEventListener?.(
+          'error',
+          ({ message }) => mayRetry && !message && current() && resolve(launch(false).ready),
+        );
+        assign(worker, 'expose', { port: port2, number }, (error) => current() && this.#fail(error)).then(resolve);
+      });
+      return { worker, ready };
+    };
+    // The relay holds on to the first worker.
+    return { ...launch(!usesRelay()), number, port: port1 };
+  }
+
+  #create(): Worker | NodeWorker {
+    const worker = this.#factory();
+    if (worker?.terminate !== undefined && ![...this.#running.values()].includes(worker)) return worker;
+    throw optionError('The result of the function given to createLoader', 'a new Worker on each call', worker);
   }
 
   readonly #relay = (event: Event): void => {

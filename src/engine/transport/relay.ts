@@ -20,9 +20,11 @@ export function isRelayed(message: unknown): message is Relayed {
   return (message as Relayed | undefined)?.shardfeed === 'relay';
 }
 
+export const usesRelay = (): boolean => globalThis.navigator?.userAgent.includes('Firefox') ?? false;
+
 /** The way from `from` to `to`, whose `port` is given. `channel` leads to the page, or from there to the reader. */
 export function lineTo(to: number, from: number, port: MessagePort, channel: Endpoint = globalThis as never): Endpoint {
-  if (!globalThis.navigator?.userAgent.includes('Firefox')) return port;
+  if (!usesRelay()) return port;
   channel.addEventListener('message', (event) => {
     const { data } = event as MessageEvent<unknown>;
     if (!isRelayed(data) || data.to !== from || data.from !== to) return;

@@ -19,7 +19,7 @@ export const test = base.extend<{ urlOf(page: string): string }, { server: Shard
     async ({}, use) => {
       const root = mkdtempSync(join(tmpdir(), 'shardfeed-site-'));
       await build({ configFile: 'demo/vite.config.ts', logLevel: 'error', build: { outDir: join(root, SUB_PATH) } });
-      const server = await startShardServer({ root });
+      const server = await startShardServer({ root, cacheControl: 'max-age=600' });
       await use(server);
       await server.close();
       rmSync(root, { recursive: true, force: true });

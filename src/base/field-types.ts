@@ -70,7 +70,7 @@ export function joinTypes(all: FieldTypes[]): FieldTypes {
   return Object.fromEntries([...joined].filter(([, type]) => type)) as FieldTypes;
 }
 
-/** What the pool found out in the course of one task. */
+/** What the pool found out in the context of one task. */
 export interface JobReport {
   warnings: string[];
   /** By the address of each stage that collated. */

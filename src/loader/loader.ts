@@ -17,7 +17,7 @@ import { type Checkpoint, checkPipeline, checkpointOf, positionOf } from './chec
 import { type Connection, connectHere, connectWorkers, isLocal, type WorkerFactory } from './connection.ts';
 import { Feed } from './feed.ts';
 import { withoutFrames } from './frames.ts';
-import { type LoaderOptions, type Plan, planOf } from './options.ts';
+import { type LoaderOptions, type ResolvedOptions, resolveOptions } from './options.ts';
 import { keep } from './output/keep.ts';
 import type { Sink, Staged } from './output.ts';
 import { describeProgress, Pace } from './progress.ts';
@@ -43,7 +43,7 @@ const STALLED_PUSH =
 /** Gives batches of type `B`. Each `for await` is one epoch. */
 export class Loader<B> implements AsyncIterable<B> {
   readonly #options: LoaderOptions;
-  readonly #plan: Plan;
+  readonly #resolved: ResolvedOptions;
   readonly #recorder: Recorder;
   readonly #watchdog: Watchdog;
   readonly #connection: Connection;
@@ -75,16 +75,16 @@ export class Loader<B> implements AsyncIterable<B> {
 
   /** @internal Use `createLoader`. */
   constructor(source: unknown, options: LoaderOptions) {
-    const plan = planOf(options, !isLocal(source));
+    const resolved = resolveOptions(options, !isLocal(source));
     this.#options = options;
-    this.#plan = plan;
+    this.#resolved = resolved;
     this.#position =
-      options.state == null ? { seed: plan.seed, orderVersion: 2, epoch: 0, step: 0 } : positionOf(options.state);
+      options.state == null ? { seed: resolved.seed, orderVersion: 2, epoch: 0, step: 0 } : positionOf(options.state);
     this.#resume = this.#position;
     this.#pipeline = options.state?.pipeline;
-    this.#recorder = new Recorder((message) => plan.log === 'silent' || console.warn(`shardfeed: ${message}`));
+    this.#recorder = new Recorder((message) => resolved.log === 'silent' || console.warn(`shardfeed: ${message}`));
     acceptWarnings(this, (message) => this.#recorder.warn(message));
-    this.#watchdog = new Watchdog(plan.settings.timeout, (report) => {
+    this.#watchdog = new Watchdog(resolved.settings.timeout, (report) => {
       this.#recorder.report(report);
       try {
         this.#tell();
@@ -93,9 +93,9 @@ export class Loader<B> implements AsyncIterable<B> {
       }
     });
     this.#connection = isLocal(source)
-      ? connectHere(source[CONNECT](), plan.settings)
-      : connectWorkers(source as WorkerFactory, plan.workers, plan.settings, this.#watchdog.fail, {
-          shared: plan.shared,
+      ? connectHere(source[CONNECT](), resolved.settings)
+      : connectWorkers(source as WorkerFactory, resolved.workers, resolved.settings, this.#watchdog.fail, {
+          shared: resolved.shared,
           warn: (message) => this.#recorder.warn(message),
         });
     this.#started = quiet(this.#start());
@@ -110,8 +110,8 @@ export class Loader<B> implements AsyncIterable<B> {
     if (this.#closed) this.#sink?.close();
     this.#identity = await this.#watchdog.guard(identity);
     this.#pipeline ??= this.#identity.fingerprint;
-    const adaptive = this.#plan.adaptive && !this.#identity.live;
-    this.#feed = new Feed(reader, this.#sink, this.#plan.prefetch, adaptive, {
+    const adaptive = this.#resolved.adaptive && !this.#identity.live;
+    this.#feed = new Feed(reader, this.#sink, this.#resolved.prefetch, adaptive, {
       arrived: (delivery) => {
         this.#recorder.report(delivery);
         if (this.#looksOnce) this.#first ??= { fields: fieldsOf(delivery.batch?.value), length: delivery.total };
@@ -285,7 +285,7 @@ export class Loader<B> implements AsyncIterable<B> {
   #tell(delivery?: Delivery): void {
     const progress = this.#loop?.pace?.progress((name) => this.#recorder.total(name), delivery);
     if (!progress) return;
-    if (progress.endOfEpoch && this.#plan.log === 'info') console.info(`shardfeed: ${describeProgress(progress)}`);
+    if (progress.endOfEpoch && this.#resolved.log === 'info') console.info(`shardfeed: ${describeProgress(progress)}`);
     this.#options.onProgress?.(progress);
   }
 
@@ -307,7 +307,7 @@ export class Loader<B> implements AsyncIterable<B> {
   }
 
   stats(): Stats {
-    const [workers, { prefetch }] = [this.#connection.workers(), this.#plan];
+    const [workers, { prefetch }] = [this.#connection.workers(), this.#resolved];
     return this.#recorder.stats(this.#identity, workers, this.#feed?.queue ?? { ready: 0, capacity: prefetch });
   }
 
@@ -349,7 +349,7 @@ export class Loader<B> implements AsyncIterable<B> {
   push(given: unknown): Promise<void> {
     const item = withoutFrames(given);
     // The caller may fill the same arrays again before the workers have started.
-    const own = this.#feed && this.#plan.workers > 0 ? item : structuredClone(item);
+    const own = this.#feed && this.#resolved.workers > 0 ? item : structuredClone(item);
     const send = (): Promise<void> => {
       const sent = this.#connection.reader.push(own);
       if (this.#looped) return sent;

@@ -8,6 +8,7 @@ import type { Checkpoint } from './checkpoint.ts';
 import type { Output } from './output.ts';
 import type { Progress } from './progress.ts';
 
+/** One of several loaders that divide each epoch among them. */
 export interface Partition {
   /** From 0 to `count - 1`. */
   index: number;
@@ -16,6 +17,7 @@ export interface Partition {
   last?: 'pad' | 'drop';
 }
 
+/** The options of `createLoader`. */
 export interface LoaderOptions<Args = unknown> {
   /** The argument of the function given to `expose`. It is cloned to every worker. */
   args?: Args;
@@ -55,7 +57,7 @@ export interface LoaderOptions<Args = unknown> {
 
 const KNOWN = 'args seed workers prefetch output state partition ordered cache timeout maxErrors signal onProgress log';
 
-export interface Plan extends Required<Pick<LoaderOptions, 'seed' | 'workers' | 'prefetch' | 'log'>> {
+export interface ResolvedOptions extends Required<Pick<LoaderOptions, 'seed' | 'workers' | 'prefetch' | 'log'>> {
   /** Whether a fast loop may get more prefetching, in fewer messages. */
   adaptive: boolean;
   /** Whether `workers` is what the page's loaders have together. */
@@ -63,7 +65,7 @@ export interface Plan extends Required<Pick<LoaderOptions, 'seed' | 'workers' | 
   settings: Settings;
 }
 
-export function planOf(options: LoaderOptions, threaded: boolean): Plan {
+export function resolveOptions(options: LoaderOptions, threaded: boolean): ResolvedOptions {
   checkOptions('createLoader', options, KNOWN.split(' '));
   const { args, seed = 0, ordered = true, cache = {}, timeout = 60_000, maxErrors = 0, log = 'warn', output } = options;
   // The page and the reader need a core too, but two workers are worth having even on two cores.

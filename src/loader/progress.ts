@@ -1,6 +1,7 @@
 // How far an epoch has come: as numbers, as a line of text, and in a page.
 import type { Delivery } from '../engine/transport/protocol.ts';
 
+/** What `onProgress` is told. */
 export interface Progress {
   epoch: number;
   /** The batches of this epoch that have been delivered. */

@@ -2,6 +2,7 @@
 import type { ErrorPlace } from '../base/errors.ts';
 import type { Delivery, Identity, Report } from '../engine/transport/protocol.ts';
 
+/** What `loader.stats()` has measured. */
 export interface Stats {
   /** Delivered since the loader was made. */
   batches: number;

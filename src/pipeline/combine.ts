@@ -26,6 +26,7 @@ type OneOf<D, Field extends string> = D extends readonly (infer Each)[]
   : { [K in keyof D]: Tag<ItemOf<D[K]>, Field, K> }[keyof D];
 type AllOf<T> = (T extends unknown ? (item: T) => void : never) extends (item: infer All) => void ? All : never;
 
+/** Where a mixture notes the input that an item came from. */
 export interface TagOption<Field extends string> {
   /** A field to add to each item, with the name or number of the dataset that it came from. */
   tag?: Field;
@@ -100,6 +101,7 @@ export function zip<const D extends Datasets>(datasets: D): Dataset<{ -readonly 
   return new Dataset(zipStage(stages, Array.isArray(datasets) ? undefined : names));
 }
 
+/** How `join` matches samples. */
 export interface JoinOptions<T> {
   /** Matches samples by this value, at the cost of one pass over each dataset. By default, by position. */
   key?: Selector<T>;

@@ -6,6 +6,7 @@ import { Dataset } from './dataset.ts';
 import { buffered, liveStage } from './stages/live.ts';
 import { socketStream } from './stages/socket.ts';
 
+/** How much a live source holds. */
 export interface LiveOptions {
   /** The most items that wait to be read. Default 256 samples, or 8 batches. */
   buffer?: number;
@@ -13,6 +14,7 @@ export interface LiveOptions {
   yields?: 'samples' | 'batches';
 }
 
+/** How `fromWebSocket` connects and reads. */
 export interface WebSocketOptions<T> extends LiveOptions {
   /** Makes an item of a message, in the pool. By default text is parsed as JSON, and bytes stay as they are. */
   decode?(message: string | Uint8Array): T | Promise<T>;

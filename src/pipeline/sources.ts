@@ -49,6 +49,7 @@ export function sourceOf(dataset: Dataset<unknown>): Source<unknown> {
   return sources.get(dataset) as Source<unknown>;
 }
 
+/** How `fromGenerator` runs its generator. */
 export interface GeneratorOptions<Args> {
   /** The generator's first argument. It also tells this source from others in checkpoints and in provenance. */
   args?: Args;

@@ -1,8 +1,10 @@
 // shardfeed/audio: decoding, resampling, spectrograms and their augmentation.
 
 export type { Encoded } from '../base/encoded.ts';
+export type { Clip } from '../ops/audio/clip.ts';
 export { type ClipLength, centerClip, randomClip } from '../ops/audio/clip.ts';
 export { type DecodeAudioOptions, decodeAudio } from '../ops/audio/decode.ts';
+export type { Mask } from '../ops/audio/mask.ts';
 export { type MaskOptions, maskFrequency, maskTime } from '../ops/audio/mask.ts';
 export { type LogMelOptions, logMel } from '../ops/audio/mel.ts';
 export { resample } from '../ops/audio/resample.ts';

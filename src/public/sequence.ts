@@ -7,5 +7,6 @@ export { countSteps, unpad } from '../ops/sequence/masks.ts';
 export { type PackedFields, type PackOptions, pack } from '../ops/sequence/pack.ts';
 export type { Fill, Rows } from '../ops/sequence/rows.ts';
 export type { StepOf } from '../ops/sequence/steps.ts';
+export type { TextUnit } from '../ops/sequence/tokenize.ts';
 export { splitText, type TokenizeOptions, tokenize } from '../ops/sequence/tokenize.ts';
 export { frames, nextSteps, ngrams, type WindowOptions, windows } from '../ops/sequence/windows.ts';

@@ -28,6 +28,7 @@ export interface SampleBlock {
   samples: unknown[];
 }
 
+/** The records of a chunk or piece in memory: as columns, as encoded records, or as samples. */
 export type Block = (ColumnBlock | RecordBlock | SampleBlock) & {
   /** What the source's `decode` and `types` must know. Blocks of one file should share one small, cloneable object. */
   meta?: unknown;

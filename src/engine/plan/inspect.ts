@@ -13,7 +13,7 @@ function visitOrigins(
   visit: (file: string, record: number, count: number) => void,
 ): void {
   if (start === end) return;
-  if (run.kind === 'detour') {
+  if (run.kind === 'deferred') {
     visitOrigins(run.input, start, end, visit);
   } else if (run.kind === 'call') {
     visitOrigins(run.input, groupOf(run, start)[0], groupOf(run, end - 1)[1], visit);
@@ -59,7 +59,7 @@ export function placesOf(run: Run): Places {
 
 function visitLeaves(run: Run, visit: (leaf: Extract<Run, { kind: 'records' | 'values' }>) => void): void {
   if (run.kind === 'merge') for (const inner of run.runs) visitLeaves(inner, visit);
-  else if (run.kind === 'call' || run.kind === 'detour') visitLeaves(run.input, visit);
+  else if (run.kind === 'call' || run.kind === 'deferred') visitLeaves(run.input, visit);
   else visit(run);
 }
 
@@ -77,7 +77,7 @@ export function partsOf(run: Run): Set<Part> {
 export function partAt(run: Run, index: number): Part | undefined {
   if (run.kind === 'merge') return partAt(run.runs[run.picks[index]], run.ranks[index]);
   if (run.kind === 'call') return partAt(run.input, groupOf(run, index)[0]);
-  if (run.kind === 'detour') return partAt(run.input, index);
+  if (run.kind === 'deferred') return partAt(run.input, index);
   return run.kind === 'records' ? run.parts[index] : undefined;
 }
 

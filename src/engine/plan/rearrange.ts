@@ -25,7 +25,7 @@ export function select(run: Run, indices: Indices): Run {
       return { ...run, count, parts: pickItems(run.parts, indices), rows: pickNumbers(run.rows, indices) };
     case 'values':
       return { ...run, count, values: pickItems(run.values, indices), origins: pickItems(run.origins, indices) };
-    case 'detour':
+    case 'deferred':
       return { ...run, count, input: select(run.input, indices) };
     case 'call': {
       const call = { ...run, count, positions: pickNumbers(run.positions, indices) };
@@ -121,7 +121,7 @@ export function concat(given: Run[]): Run {
 
 function familyOf(run: Exclude<Run, { kind: 'merge' }>): unknown {
   if (run.kind === 'call') return `${run.address} ${run.key} ${!run.salts} ${!run.indices} ${!run.ends}`;
-  return run.kind === 'detour' ? run.resolve : run.kind === 'records' ? run.address : run.kind;
+  return run.kind === 'deferred' ? run.resolve : run.kind === 'records' ? run.address : run.kind;
 }
 
 function joinNumbers(arrays: Float64Array[]): Float64Array {

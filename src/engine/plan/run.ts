@@ -74,14 +74,14 @@ export interface MergeRun<Input = Run> {
 }
 
 /** Items that may be had in a cheaper way, which is looked for only when they are needed. */
-export interface DetourRun {
-  kind: 'detour';
+export interface DeferredRun {
+  kind: 'deferred';
   count: number;
   resolve: (input: Run) => Promise<Run>;
   input: Run;
 }
 
-export type Run = RecordsRun | ValuesRun | CallRun | MergeRun | DetourRun;
+export type Run = RecordsRun | ValuesRun | CallRun | MergeRun | DeferredRun;
 
 /** Records copied out of their parts. */
 export interface GatheredRun {

@@ -59,6 +59,7 @@ export interface StreamReader<Raw = Block> extends Opened {
 /** The rules that decide the order. A run keeps the version with which it began, through all its checkpoints. */
 export type OrderVersion = 1 | 2;
 
+/** What a source's `open` is given. */
 export interface SourceContext {
   /** Opens a file through the loader's retries and cache. */
   open(file: FileRef): ByteFile;

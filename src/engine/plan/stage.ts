@@ -183,7 +183,7 @@ export interface Evaluated {
 /** What the reader offers its stages. */
 export interface Runtime {
   readonly io: Io;
-  readonly shelf: ChunkStore;
+  readonly chunks: ChunkStore;
   /** Aborts when the loader closes. */
   readonly signal: AbortSignal;
   /** How many tasks it takes to keep the pool busy. */

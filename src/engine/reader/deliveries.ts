@@ -8,7 +8,7 @@ import type { Delivery, Position } from '../transport/protocol.ts';
 import { quiet } from '../transport/remote.ts';
 import { itemSize } from './item-size.ts';
 import { gaveValue, standIn } from './stand-in.ts';
-import { type Course, type Step, stepsFrom } from './steps.ts';
+import { type ReadContext, type Step, stepsFrom } from './steps.ts';
 
 interface Made {
   step: Step;
@@ -24,7 +24,7 @@ interface Slot {
 }
 
 export class Deliveries {
-  readonly #course: Course;
+  readonly #context: ReadContext;
   readonly #narrow: boolean;
   readonly #steps: AsyncGenerator<Step, never>;
   /** Begun and not yet delivered, in order. */
@@ -37,14 +37,14 @@ export class Deliveries {
   /** The position after the furthest step delivered. */
   #furthest: Position;
 
-  constructor(course: Course, start: Position, narrow: boolean) {
-    this.#course = course;
+  constructor(context: ReadContext, start: Position, narrow: boolean) {
+    this.#context = context;
     this.#narrow = narrow;
-    this.#steps = stepsFrom(course, start);
+    this.#steps = stepsFrom(context, start);
     this.#done = start.done ?? [];
     this.#furthest = start;
-    course.runtime.types.restore(start.types);
-    course.signal.addEventListener('abort', () => quiet(this.#steps.return(undefined as never)));
+    context.runtime.types.restore(start.types);
+    context.signal.addEventListener('abort', () => quiet(this.#steps.return(undefined as never)));
   }
 
   /** From 1 to `count` deliveries: the end of an epoch, and what comes before a failure, do not wait for the rest. */
@@ -82,7 +82,7 @@ export class Deliveries {
   }
 
   async #make(step: Step): Promise<Made> {
-    const { runtime, root, share, live, signal } = this.#course;
+    const { runtime, root, share, live, signal } = this.#context;
     const { run, before } = step;
     signal.throwIfAborted();
     if (run.count === 0) return { step };
@@ -90,12 +90,12 @@ export class Deliveries {
     const { failures } = result;
     if (gaveValue(result)) return { step, failures, batch: { run, result } };
     const awaited = share && runtime.tolerant && !live && isBatched(root);
-    return { step, failures, batch: awaited ? await standIn(this.#course, before, this.#narrow) : undefined };
+    return { step, failures, batch: awaited ? await standIn(this.#context, before, this.#narrow) : undefined };
   }
 
   /** The slot to deliver now, if any. The last batch of an epoch, and all after it, wait for their turn. */
   #choose(): Slot | undefined {
-    const { runtime, root } = this.#course;
+    const { runtime, root } = this.#context;
     // A resume passes over the steps that came early, which needs each step to hold the same items again.
     if (runtime.ordered || planOf(root).races) return this.#slots[0];
     for (const [at, slot] of this.#slots.entries()) {
@@ -107,7 +107,7 @@ export class Deliveries {
   }
 
   async #deliver(): Promise<Delivery> {
-    const { runtime, root, signal } = this.#course;
+    const { runtime, root, signal } = this.#context;
     let slot = this.#choose();
     for (; !slot; slot = this.#choose()) await new Promise<void>((resolve) => (this.#wake = resolve));
     const { step, failures = [], batch } = await slot.work;

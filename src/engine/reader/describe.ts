@@ -4,12 +4,12 @@ import { review } from '../plan/review.ts';
 import { labelOf, stagesOf } from '../plan/tree.ts';
 import type { Description } from '../transport/protocol.ts';
 import { fieldsOf } from './fields.ts';
-import { type Course, epochScope } from './steps.ts';
+import { epochScope, type ReadContext } from './steps.ts';
 
-export async function describe(course: Course, seed: number): Promise<Omit<Description, 'stages'>> {
-  const { root, runtime } = course;
+export async function describe(context: ReadContext, seed: number): Promise<Omit<Description, 'stages'>> {
+  const { root, runtime } = context;
   // Of items that may come only once, the page looks at the first batch that it gets anyway.
-  const found = planOf(root).replayable ? await firstBatch(course, seed) : { fields: {} };
+  const found = planOf(root).replayable ? await firstBatch(context, seed) : { fields: {} };
   const plan = [...new Set(stagesOf(root))].map((stage) => {
     const { length, live, reorderedBy, dropsRows, batched } = planOf(stage);
     const positional = isPositional(stage) || stage.kind === 'take' || stage.kind === 'skip';
@@ -19,10 +19,10 @@ export async function describe(course: Course, seed: number): Promise<Omit<Descr
   return { ...found, metadata: runtime.metadata as Description['metadata'], plan, warnings: review(root) };
 }
 
-async function firstBatch(course: Course, seed: number): Promise<Pick<Description, 'fields' | 'length'>> {
-  const { runtime } = course;
+async function firstBatch(context: ReadContext, seed: number): Promise<Pick<Description, 'fields' | 'length'>> {
+  const { runtime } = context;
   const position = { seed, epoch: 0, orderVersion: runtime.orderVersion };
-  const cursor = await epochScope(course, position, { looking: true }).open();
+  const cursor = await epochScope(context, position, { looking: true }).open();
   try {
     const length = cursor.remaining?.();
     const run = await cursor.read(1);

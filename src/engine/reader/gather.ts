@@ -21,7 +21,7 @@ export async function gather(run: Run, packing: Packing): Promise<Task> {
       return { ...run, input: await gather(run.input, packing) };
     case 'merge':
       return { ...run, runs: await Promise.all(run.runs.map((inner) => gather(inner, packing))) };
-    case 'detour':
+    case 'deferred':
       return gather(await run.resolve(run.input), packing);
     case 'records':
       return withBlocks(run, (blocks) => gatherRecords(run, blocks, packing));

@@ -26,13 +26,13 @@ export class ReadAhead {
   #nextRelease = 0;
   #lag = 0;
 
-  constructor(view: View, start: number, { shelf, depth }: Runtime) {
+  constructor(view: View, start: number, { chunks, depth }: Runtime) {
     this.#view = view;
     this.#horizon = start;
     // Two windows: the one in use, and the next.
     this.#budget = view.window === undefined ? SEQUENTIAL_BYTES : 2 * view.window;
     this.#leastParts = view.starts ? depth : 1;
-    shelf.reserve(this.#budget);
+    chunks.reserve(this.#budget);
   }
 
   /** Up to `most` items from `at`, which is where the last read ended. */

@@ -10,11 +10,11 @@ import { Deliveries } from './deliveries.ts';
 import { describe } from './describe.ts';
 import { ReaderRuntime } from './runtime.ts';
 import { Pool } from './scheduler.ts';
-import type { Course } from './steps.ts';
+import type { ReadContext } from './steps.ts';
 import { transform } from './transform.ts';
 
 interface Started {
-  course: Course;
+  context: ReadContext;
   pool: Pool;
   stages: string[];
   inbox: WritableStreamDefaultWriter<unknown>;
@@ -56,7 +56,7 @@ export class PipelineReader implements Reader {
     for (const warning of warnings) runtime.warn(warning);
     const share = (settings.partition?.count ?? 1) > 1 ? settings.partition : undefined;
     this.#started = {
-      course: { root, runtime, share, live, signal },
+      context: { root, runtime, share, live, signal },
       pool,
       stages,
       inbox: runtime.inbox.writable.getWriter(),
@@ -74,12 +74,12 @@ export class PipelineReader implements Reader {
   seek(position: Position, narrow: boolean): void {
     this.#seeking.abort();
     this.#seeking = new AbortController();
-    this.#deliveries = new Deliveries({ ...this.#state.course, signal: this.#seeking.signal }, position, narrow);
+    this.#deliveries = new Deliveries({ ...this.#state.context, signal: this.#seeking.signal }, position, narrow);
   }
 
   async next(spare: ArrayBuffer[], count: number): Promise<Delivery[]> {
-    const { course, pool } = this.#state;
-    const { buffers, io } = course.runtime;
+    const { context, pool } = this.#state;
+    const { buffers, io } = context.runtime;
     buffers.give(spare);
     pool.bundle = count;
     const deliveries = await (this.#deliveries as Deliveries).next(count).catch(async (error) => {
@@ -95,22 +95,22 @@ export class PipelineReader implements Reader {
 
   poll(): Report & { busy?: string } {
     if (!this.#started) return { measures: {}, warnings: [], busy: 'the function given to expose has not returned' };
-    const { course, pool } = this.#started;
-    const starved = course.runtime.activity.starved();
+    const { context, pool } = this.#started;
+    const starved = context.runtime.activity.starved();
     return {
-      ...course.runtime.takeReport(),
+      ...context.runtime.takeReport(),
       starved,
-      busy: starved ? STARVED : (pool.oldest ?? idleCause(course.root)),
+      busy: starved ? STARVED : (pool.oldest ?? idleCause(context.root)),
     };
   }
 
   async describe(seed: number): Promise<Description> {
-    const { course, stages } = this.#state;
-    return { ...(await describe(course, seed)), stages };
+    const { context, stages } = this.#state;
+    return { ...(await describe(context, seed)), stages };
   }
 
   async transform(samples: readonly unknown[], seed: number): Promise<{ value: unknown; size: number }> {
-    return transform(this.#state.course, seed, [...samples]);
+    return transform(this.#state.context, seed, [...samples]);
   }
 
   async push(value: unknown): Promise<void> {
@@ -139,7 +139,7 @@ export class PipelineReader implements Reader {
     const reason = new ShardfeedError('closed', 'The loader is closed.');
     this.#seeking.abort(reason);
     this.#closing.abort(reason);
-    const runtime = this.#started?.course.runtime;
-    await Promise.all([runtime?.io.close(), runtime?.shelf.close()]);
+    const runtime = this.#started?.context.runtime;
+    await Promise.all([runtime?.io.close(), runtime?.chunks.close()]);
   }
 }

@@ -1,4 +1,4 @@
-// What the reader offers its stages: input, the pool, memory, and the books.
+// What the reader offers its stages: input, the pool, memory, counters and warnings.
 import { compact } from '../../base/compact.ts';
 import { packError, placeOf, ShardfeedError, unpackError } from '../../base/errors.ts';
 import type { Json } from '../../base/values.ts';
@@ -30,7 +30,7 @@ export interface Audit {
 
 export class ReaderRuntime implements Runtime {
   readonly io: Io;
-  readonly shelf: Chunks;
+  readonly chunks: Chunks;
   readonly buffers = new Buffers();
   readonly signal: AbortSignal;
   readonly prefetch: number;
@@ -66,7 +66,7 @@ export class ReaderRuntime implements Runtime {
     this.signal = signal;
     this.ordered = ordered;
     this.tolerant = maxErrors > 0;
-    this.shelf = new Chunks({ cache, count: this.measure, warn: this.warn });
+    this.chunks = new Chunks({ cache, count: this.measure, warn: this.warn });
     this.io = createIo({ base, cache, timeout, signal, count: this.measure, warn: this.warn });
   }
 

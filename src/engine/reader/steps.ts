@@ -19,7 +19,8 @@ export interface Step {
   audit: Audit;
 }
 
-export interface Course {
+/** What every pass of one loader shares. */
+export interface ReadContext {
   root: Stage;
   runtime: ReaderRuntime;
   share?: Share;
@@ -28,7 +29,7 @@ export interface Course {
 }
 
 export function epochScope(
-  { root, runtime, share, signal }: Course,
+  { root, runtime, share, signal }: ReadContext,
   { seed, epoch, orderVersion = 1 }: { seed: number; epoch: number; orderVersion?: OrderVersion },
   changes?: Partial<Pass>,
 ): Scope {
@@ -43,15 +44,15 @@ export function epochScope(
   );
 }
 
-export async function* stepsFrom(course: Course, start: Position): AsyncGenerator<Step, never> {
-  const { runtime, live } = course;
+export async function* stepsFrom(context: ReadContext, start: Position): AsyncGenerator<Step, never> {
+  const { runtime, live } = context;
   const { seed, orderVersion } = start;
   runtime.orderVersion = orderVersion ?? 1;
   for (let position = start; ; ) {
     const { epoch, done = [] } = position;
     const nextEpoch = { seed, orderVersion, epoch: epoch + 1, step: 0 };
     runtime.epoch = epoch;
-    const cursor = await epochScope(course, position).open(position.cursor);
+    const cursor = await epochScope(context, position).open(position.cursor);
     try {
       const remaining = cursor.remaining?.();
       const total = remaining === undefined ? undefined : position.step + remaining;

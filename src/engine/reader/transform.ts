@@ -11,7 +11,7 @@ import { inputsOf, stagesOf } from '../plan/tree.ts';
 import { asStored } from './as-stored.ts';
 import { describe } from './describe.ts';
 import { itemSize } from './item-size.ts';
-import { type Course, epochScope } from './steps.ts';
+import { epochScope, type ReadContext } from './steps.ts';
 
 /** The run that stands in for the items of a source. */
 type Given = (source: Scope) => Promise<Run>;
@@ -148,15 +148,15 @@ async function runOf(scope: Scope, samples: unknown[], given = inPlaceOfSource(s
 
 /** The one batch that the pipeline makes of `samples`. */
 export async function transform(
-  course: Course,
+  context: ReadContext,
   seed: number,
   samples: unknown[],
 ): Promise<{ value: unknown; size: number }> {
-  const { root, runtime } = course;
+  const { root, runtime } = context;
   // Making a batch of the pipeline's own settles the types of its fields.
-  if (planOf(root).replayable) await once(runtime, 'types', () => describe(course, seed));
+  if (planOf(root).replayable) await once(runtime, 'types', () => describe(context, seed));
   const position = { seed, epoch: 0, orderVersion: runtime.orderVersion };
-  const scope = epochScope({ ...course, share: undefined }, position, { looking: true });
+  const scope = epochScope({ ...context, share: undefined }, position, { looking: true });
   const run = await runOf(scope, samples);
   if (run.count === 1) {
     const [value] = (await evaluate(scope, run)).values;

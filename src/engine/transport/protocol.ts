@@ -68,6 +68,7 @@ export interface Identity {
   changing: boolean;
 }
 
+/** One field of a batch, as `describe()` lists it. */
 export interface FieldDescription {
   kind: 'array' | 'ragged' | 'sparse' | 'number' | 'bigint' | 'boolean' | 'string' | 'bytes' | 'list' | 'other';
   dtype?: DType;
@@ -100,6 +101,7 @@ export type Metadata = Record<string, Json> & {
   classes: string[] & Record<string, string[]>;
 };
 
+/** What `loader.describe()` finds. */
 export interface Description {
   /** The fields of the first batch, nested ones by dotted name. Empty for a live source, which cannot be looked into. */
   fields: Record<string, FieldDescription>;

@@ -13,7 +13,7 @@ import {
   checkLabelOptions,
   columnsOf,
   type ImageLabelOptions,
-  type LabelledImage,
+  type LabeledImageFile,
   labelOf,
   parseLabel,
 } from './image-labels.ts';
@@ -42,7 +42,7 @@ function decodeBase64(text: string, place: Place): Uint8Array {
 export function base64Images<OneHot extends boolean = false>(
   files: Files,
   options: Base64ImagesOptions<OneHot> = {},
-): Dataset<LabelledImage<OneHot>> {
+): Dataset<LabeledImageFile<OneHot>> {
   checkTextOptions('base64Images', options, ['classes', 'oneHot', 'blankRows']);
   checkBlankRows('base64Images', options);
   checkLabelOptions('base64Images', options);

@@ -12,7 +12,7 @@ export interface ImageLabelOptions<OneHot extends boolean = boolean> {
 }
 
 /** `image` is the encoded file, for `decodeImage()`. */
-export interface LabelledImage<OneHot extends boolean> {
+export interface LabeledImageFile<OneHot extends boolean> {
   key: string;
   image: Uint8Array;
   label: OneHot extends true ? NDArray<'float32'> : number;

@@ -14,7 +14,7 @@ import {
   checkLabelOptions,
   columnsOf,
   type ImageLabelOptions,
-  type LabelledImage,
+  type LabeledImageFile,
   labelOf,
   parseLabel,
 } from './image-labels.ts';
@@ -70,7 +70,7 @@ async function readMap(ctx: SourceContext, map: FileRef, options: ImageMapOption
 export function imageMap<OneHot extends boolean = false>(
   files: Files,
   options: ImageMapOptions<OneHot> = {},
-): Dataset<LabelledImage<OneHot>> {
+): Dataset<LabeledImageFile<OneHot>> {
   checkTextOptions('imageMap', options, ['classes', 'oneHot', 'root']);
   checkLabelOptions('imageMap', options);
   checkRoot('imageMap', options);
@@ -88,6 +88,6 @@ export function imageMap<OneHot extends boolean = false>(
           return [{ key, image, label }];
         },
       }),
-    decode: (sample: LabelledImage<false>) => ({ ...goodSample(sample), label: labelOf(sample.label, options) }),
+    decode: (sample: LabeledImageFile<false>) => ({ ...goodSample(sample), label: labelOf(sample.label, options) }),
   });
 }

@@ -3,8 +3,10 @@ import { checkChoice, checkInteger, checkOptions, optionError } from '../../base
 import type { DataOf, NDArray } from '../../base/ndarray.ts';
 import { isRecord, type Sparse } from '../../base/values.ts';
 
+/** The element type of floats. */
 export type FloatType = 'float32' | 'float64';
 
+/** One input of a CBF file. */
 export interface CbfInput {
   /** The input's name in the file. By default the field's. */
   alias?: string;

@@ -14,6 +14,7 @@ import { openMembers } from './members.ts';
 import { loadReader, READER_NAMES, type ReaderName } from './readers.ts';
 import type { Recipe } from './recipe.ts';
 
+/** What `openDataset` takes from its input. */
 export interface OpenOptions {
   /** The split to read, such as `'train'` or `'val'`. Needed where the source holds several. */
   split?: string;

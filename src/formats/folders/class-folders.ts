@@ -26,6 +26,7 @@ import { type FileKind, groupBy, isJunk, isNote, KINDS, kindOf, visibleFiles } f
 import { decodeRecord, entryReader } from './reader.ts';
 import { areSplits, checkSplit, isPlainSplit, namesOf, OUTSIDE, ofSplit, roleOf, splitFolders } from './splits.ts';
 
+/** Which files and classes `classFolders` reads. */
 export interface ClassFoldersOptions {
   /** Which files to read, and the field that holds them. Default: images, unless another kind has twice as many. */
   kind?: FileKind;

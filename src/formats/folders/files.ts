@@ -16,6 +16,7 @@ export interface FileSample {
   data: Uint8Array;
 }
 
+/** Which files `files` and `archive` read. */
 export interface FilesOptions {
   /** Keeps only the files whose path matches. */
   match?: RegExp;

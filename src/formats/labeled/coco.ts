@@ -17,6 +17,7 @@ import { BOX_NUMBERS, type Category, readCategories, readIndex } from './coco-in
 import { FileFinder } from './finder.ts';
 import { checkLayoutOptions, filesNamed, type Layout, type LayoutOptions, layoutSource } from './layout.ts';
 
+/** What `coco` reads. */
 export interface CocoOptions extends LayoutOptions {
   /** The annotation file's path, or the end of it. Default: the split's one, and of several the one named `instances`. */
   annotations?: string;

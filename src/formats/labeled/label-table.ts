@@ -27,6 +27,7 @@ import {
 import { TABLE } from './rows.ts';
 import { labelRows, type Row } from './tables.ts';
 
+/** What `labelTable` reads. */
 export interface LabelTableOptions extends LayoutOptions {
   /** The table's path, or the end of it. Default: every CSV and JSON Lines file that names files of the folder. */
   table?: string;

@@ -9,6 +9,7 @@ import { ChoiceError, namesOf } from '../folders/splits.ts';
 import { checkLayoutOptions, type Layout, type LayoutOptions, layoutSource } from './layout.ts';
 import { isNameList, listedClasses, pairKeys, splitsOfImages } from './pairs.ts';
 
+/** What `imageMasks` reads. */
 export interface ImageMasksOptions extends LayoutOptions {
   /** The name of the folder of images, where it is none of `images`, `img`, `JPEGImages` and their like. */
   images?: string;

@@ -9,8 +9,10 @@ import { checkStoredTypes } from './stored-types.ts';
 export const MANIFEST_VERSION = 1;
 export const MANIFEST_NAME = 'manifest.json';
 
+/** The formats that a manifest indexes. */
 export type ShardFormat = 'webdataset' | 'tfrecord';
 
+/** One shard of a manifest. */
 export interface ManifestShard {
   /** A URL, usually relative to the manifest. */
   path: string;
@@ -26,6 +28,7 @@ export interface ManifestShard {
   counts?: number[];
 }
 
+/** The index that makes tar and TFRecord shards readable by range. */
 export interface Manifest {
   version: typeof MANIFEST_VERSION;
   format: ShardFormat;

@@ -2,6 +2,7 @@
 import { optionError } from '../../base/check.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 
+/** The bytes of one written file. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Stores the files of a writer. */

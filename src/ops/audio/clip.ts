@@ -9,7 +9,8 @@ import { checkWaveform, type Waveform } from './waveform.ts';
 /** The length of a clip. Seconds are rounded to whole samples. */
 export type ClipLength = { seconds: number } | { samples: number };
 
-type Clip = (audio: Waveform, ctx?: Context) => Waveform;
+/** An operation that cuts a waveform to a length. */
+export type Clip = (audio: Waveform, ctx?: Context) => Waveform;
 
 function clip(name: string, length: ClipLength, random: boolean): Clip {
   checkOptions(name, length, ['seconds', 'samples']);

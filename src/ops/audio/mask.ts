@@ -6,6 +6,7 @@ import { builtin, type Context, NO_CONTEXT } from '../../base/op.ts';
 import { below } from '../../base/random/draws.ts';
 import { checkAxes } from '../fields/axes.ts';
 
+/** The bands that `maskTime` and `maskFrequency` blank. */
 export interface MaskOptions {
   /** The number of bands. They may overlap. Default: 1. */
   count?: number;
@@ -15,7 +16,8 @@ export interface MaskOptions {
   value?: number | 'mean';
 }
 
-type Mask = (spectrogram: NDArray<'float32'>, ctx?: Context) => NDArray<'float32'>;
+/** An operation that blanks bands of a spectrogram. */
+export type Mask = (spectrogram: NDArray<'float32'>, ctx?: Context) => NDArray<'float32'>;
 
 function mask(name: string, axis: 0 | 1, maxWidth: number, options: MaskOptions): Mask {
   checkInteger(`The width of ${name}`, maxWidth);

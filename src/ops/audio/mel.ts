@@ -7,6 +7,7 @@ import { exp, log } from '../fields/math.ts';
 import { FRAMING_OPTIONS, framingOf, type SpectrogramOptions, shortTime } from './spectrogram.ts';
 import { checkWaveform, type Waveform } from './waveform.ts';
 
+/** The frames and filters of `logMel`. */
 export interface LogMelOptions extends SpectrogramOptions {
   /** The number of filters. Default: 80. */
   mels?: number;

@@ -7,6 +7,7 @@ import { cosPi } from '../fields/math.ts';
 import { fourier } from './fft.ts';
 import { checkWaveform, type Waveform } from './waveform.ts';
 
+/** How a waveform is cut into frames. */
 export interface SpectrogramOptions {
   /** Samples in a frame. Sizes with only small prime factors are fastest. Default: 400. */
   fftSize?: number;

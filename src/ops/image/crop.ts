@@ -29,6 +29,7 @@ export function centerCrop(size: Size): ImageOp {
   ]);
 }
 
+/** The padding of `randomCrop`. */
 export interface RandomCropOptions {
   /**
    * Pixels added on each side before cropping: one number, or `[vertical, horizontal]` like every size here.

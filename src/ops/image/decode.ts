@@ -18,6 +18,7 @@ import { Plan } from './plan.ts';
  */
 export type ColorMode = 'rgb' | 'rgba' | 'gray' | 'unchanged';
 
+/** The form in which `decodeImage` gives its pixels. */
 export interface DecodeImageOptions<Mode extends ColorMode = ColorMode> {
   /** Default `'rgb'`. Label masks need `'unchanged'`. */
   mode?: Mode;

@@ -10,6 +10,7 @@ import type { Range } from './options.ts';
 import type { ImageOp } from './pass.ts';
 import { patches } from './patch.ts';
 
+/** What `randomErasing` blanks, and how often. */
 export interface RandomErasingOptions {
   /** The share of images that lose a rectangle. Default 0.5. */
   probability?: number;

@@ -2,6 +2,7 @@
 import { checkChoice, checkNumber, checkOptions } from '../../base/check.ts';
 import { type ImageOp, pass } from './pass.ts';
 
+/** Which way `randomFlip` mirrors, and how often. */
 export interface RandomFlipOptions {
   /** Default `'horizontal'`, which swaps left and right. */
   direction?: 'horizontal' | 'vertical';

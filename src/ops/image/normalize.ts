@@ -6,6 +6,7 @@ import type { Context } from '../../base/op.ts';
 import { pass } from './pass.ts';
 import type { Levels } from './plan.ts';
 
+/** The mean and deviation that `normalize` takes out. */
 export interface NormalizeOptions {
   /** Subtracted after scaling to [0, 1]: one number, or one for each channel. Default 0. */
   mean?: number | readonly number[];

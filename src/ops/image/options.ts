@@ -9,6 +9,7 @@ export type Size = number | readonly [height: number, width: number];
 /** `[min, max]`, both included. */
 export type Range = readonly [min: number, max: number];
 
+/** How new pixels are made from old ones. */
 export interface FilterOptions {
   /** Default `'bilinear'`. Label masks need `'nearest'`. */
   filter?: Filter;

@@ -3,6 +3,7 @@ import { ShardfeedError } from '../../base/errors.ts';
 import type { NDArray } from '../../base/ndarray.ts';
 import { readPixels } from './codecs/canvas.ts';
 
+/** An image that the browser has decoded already. */
 export type Picture = ImageData | ImageBitmap | VideoFrame;
 
 /** By its tag, because Node has none of these classes. */

@@ -6,6 +6,7 @@ import { type ImageOp, pass } from './pass.ts';
 import { patches } from './patch.ts';
 import { resizeTo } from './resize.ts';
 
+/** The parts that `randomResizedCrop` takes. */
 export interface RandomResizedCropOptions extends FilterOptions {
   /** The share of the image's area that is kept. Default `[0.08, 1]`. */
   scale?: Range;

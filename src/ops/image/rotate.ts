@@ -6,6 +6,7 @@ import type { ImageOp } from './pass.ts';
 import { between } from './patch.ts';
 import { warpOp } from './warp.ts';
 
+/** How `randomRotation` samples and fills. */
 export interface RandomRotationOptions extends FilterOptions {
   /** The value of the corners that the image no longer covers, in its own units. Default 0. */
   fill?: number;

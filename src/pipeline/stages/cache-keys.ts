@@ -15,7 +15,7 @@ export async function keysOf(run: Run, root: Address, byContent: boolean): Promi
   switch (run.kind) {
     case 'values':
       return run.values.map(hashValue);
-    case 'detour':
+    case 'deferred':
       return inner(run.input);
     case 'merge': {
       const keys = await Promise.all(run.runs.map(inner));

@@ -15,6 +15,7 @@ import { fingerprintOf, stagesOf } from '../../engine/plan/tree.ts';
 import type { Io } from '../../io/types.ts';
 import { keysOf } from './cache-keys.ts';
 
+/** Where `cache` keeps its results. */
 export interface CacheStageOptions {
   /** `'memory'` (the default) lasts as long as the loader. `'indexeddb'` shares the budget of the loader's cache. */
   store?: 'memory' | 'indexeddb';
@@ -67,7 +68,7 @@ export function cacheStage(input: Stage, options: CacheStageOptions): Stage {
     const resolve = async (run: Run): Promise<Run> =>
       lookUp(scope, kept, run, await keysOf(run, scope.address, store !== 'memory'));
     // What no stage has worked on is not worth keeping twice.
-    return (run) => (run.kind === 'values' ? run : { kind: 'detour', count: run.count, resolve, input: run });
+    return (run) => (run.kind === 'values' ? run : { kind: 'deferred', count: run.count, resolve, input: run });
   };
 
   return {

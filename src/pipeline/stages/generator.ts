@@ -10,6 +10,7 @@ import { after } from '../../engine/reader/cursors.ts';
 import { segmentCursor } from '../../engine/reader/segments.ts';
 import { quiet } from '../../engine/transport/remote.ts';
 
+/** The second argument of a generator. */
 export interface GeneratorContext {
   /** The next number in [0, 1) of a sequence that belongs to this activation. */
   random(): number;

@@ -11,6 +11,7 @@ import type { Cursor, Scope, Stage } from '../../engine/plan/stage.ts';
 import { LazyInput } from '../../engine/reader/lazy-input.ts';
 import { checkWeights, chooser } from './weights.ts';
 
+/** How `mux` opens and draws from its inputs. */
 export interface MuxOptions {
   /** How many inputs are open at once. */
   active: number;

@@ -13,6 +13,7 @@ import { nameOfSelector, type Selector, selectorOf } from './selector.ts';
 import { DEFAULT_WINDOW, shuffledView } from './shuffle-view.ts';
 import { checkWeights, chooser, classWeights, drawDistinct } from './weights.ts';
 
+/** How `sample` draws. */
 export interface SampleOptions<T> {
   /** One weight for each sample; or the field or function that gives it, at the cost of one pass over the data. */
   weights?: ArrayLike<number> | Selector<T, number>;

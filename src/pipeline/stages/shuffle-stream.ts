@@ -25,7 +25,7 @@ export async function shuffledStream(scope: Scope, window: ShuffleWindow, state?
   const bytes = 'bytes' in window ? window.bytes : 'chunks' in window ? window.chunks * CHUNK_BYTES : Infinity;
   const width = Math.ceil(Math.min(MOST_LANES, bytes / CHUNK_BYTES, samples / SAMPLES_PER_LANE));
   const input = await scope.input(0, { spread: { key: scope.key, width } }).open(state?.input);
-  if (bytes < Infinity) scope.runtime.shelf.reserve(bytes);
+  if (bytes < Infinity) scope.runtime.chunks.reserve(bytes);
   const check = windowChecker(scope);
   let n = state?.n ?? 0;
   let before = { n, input: input.state() };

@@ -7,6 +7,7 @@ import type { View } from '../../engine/plan/stage.ts';
 import { boundary } from '../../engine/reader/partition.ts';
 import { remap, runningSums } from '../../engine/reader/views.ts';
 
+/** How much a shuffle holds at a time. */
 export type ShuffleWindow = { bytes: number } | { samples: number } | { chunks: number };
 
 export const DEFAULT_WINDOW = { bytes: 64 * 2 ** 20 };

@@ -7,6 +7,7 @@ import { checkedView } from './shuffle-check.ts';
 import { shuffledStream } from './shuffle-stream.ts';
 import { DEFAULT_WINDOW, type ShuffleWindow, shuffledView, windowsIn } from './shuffle-view.ts';
 
+/** How much `shuffle` mixes at a time. */
 export interface ShuffleOptions {
   /** How much is mixed at once. Default 64 MiB. */
   window?: ShuffleWindow;

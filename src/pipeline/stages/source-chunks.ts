@@ -41,7 +41,7 @@ export function chunkTable({ runtime, label, stage }: Scope, reader: IndexedRead
     if (known) return known;
     // Where the data changes between epochs, a chunk's number does not say what it holds.
     const chunk = { ...reader.chunks[numbers[at]], key: stage.changing ? undefined : at };
-    parts[at] = runtime.shelf.part(chunk, () => load(numbers[at]));
+    parts[at] = runtime.chunks.part(chunk, () => load(numbers[at]));
     return parts[at];
   };
   return { length: starts[numbers.length], bytes, starts, signature: `${hash} ${reader.signature ?? ''}`, part };

@@ -22,7 +22,7 @@ export function sourceStage(source: Source<unknown>): Stage {
       const reader = await source.open({ open, warn, signal, orderVersion });
       Object.assign(runtime.metadata, reader.metadata as Record<string, Json>);
       // A source that gets its data in a way of its own may give other data in each epoch.
-      return 'chunks' in reader || !fromFiles ? reader : keepPieces(reader, runtime.shelf);
+      return 'chunks' in reader || !fromFiles ? reader : keepPieces(reader, runtime.chunks);
     });
   };
   const parser = (scope: Scope): Parse =>

@@ -10,6 +10,7 @@ import { runningSums, subsetView } from '../../engine/reader/views.ts';
 import { nameOfSelector, type Selector, selectorOf } from './selector.ts';
 import { groupByLabel } from './weights.ts';
 
+/** How `split` and `folds` cut a dataset. */
 export interface SplitOptions<T> {
   /** Decides the parts, whatever the loader's seed is. Default 0. */
   seed?: number;

@@ -7,6 +7,7 @@ import { figuresOf } from './figures.ts';
 import { tilesOf } from './samples.ts';
 import { STYLE } from './style.ts';
 
+/** Where the inspector goes, and what it shows. */
 export interface InspectorOptions {
   /** Where it goes. By default it floats in a corner of the window, and can be folded. */
   parent?: Element | null;

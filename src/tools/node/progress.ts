@@ -10,6 +10,7 @@ const BAR_WIDTH = 20;
 
 type Stream = NodeJS.WritableStream & { isTTY?: boolean; columns?: number };
 
+/** Where and how `terminalProgress` writes. */
 export interface TerminalProgressOptions {
   /** Default `process.stderr`. */
   stream?: Stream;

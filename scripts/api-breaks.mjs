@@ -5,7 +5,8 @@ import { parseSync } from 'vite';
 const isOptional = (parameter) => parameter.optional || parameter.type === 'RestElement';
 
 /** One fact for each number of arguments that a call may have. */
-function calls(name, { params }) {
+function calls(name, signature) {
+  const params = signature.params.filter((parameter) => parameter.name !== 'this');
   const least = params.filter((parameter) => !isOptional(parameter)).length;
   const most = params.at(-1)?.type === 'RestElement' ? 9 : params.length;
   return Array.from({ length: most - least + 1 }, (_, i) => `${name} with ${least + i} arguments`);

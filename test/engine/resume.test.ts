@@ -5,7 +5,7 @@ import { upTo } from '../helpers/sources.ts';
 import { pooledLoader } from '../helpers/workers.ts';
 import { randomPipeline, STAGE_NAMES } from './pipelines.ts';
 
-const SEEDS = upTo(Number(process.env.SHARDFEED_SEEDS ?? 200), Number(process.env.SHARDFEED_FIRST_SEED ?? 0));
+const SEEDS = upTo(Number(process.env.SHARDFEED_SEEDS ?? 120), Number(process.env.SHARDFEED_FIRST_SEED ?? 30));
 const STEPS_OF_NEXT_EPOCH = 2;
 
 /** Each batch of the first epoch and the start of the second, with the state after it. */

@@ -205,7 +205,7 @@ export interface Runtime {
   /** What sources say about their data, for `describe()`. */
   readonly metadata: Record<string, Json>;
   /** Takes a way to find the types of the first samples of the stage at `address`, for fields that have none. */
-  readonly types: { offer(address: Address, find: () => Promise<Hints>): void };
+  readonly types: { offer(address: Address, find: () => Promise<Hints>, once?: boolean): void };
   evaluate(run: Run, options?: { narrow?: boolean; signal?: AbortSignal }): Promise<Evaluated>;
   /** Runs `stage.serve(request)` in the pool. Requests with the same `affinity` reach the same worker, in order. */
   ask<T>(scope: Scope, request: unknown, affinity?: number): Promise<T>;

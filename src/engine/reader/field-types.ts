@@ -17,6 +17,8 @@ export class TypeKeeper {
   readonly #warn: (message: string, topic: string) => void;
   readonly #sources = new Map<Address, () => Promise<FieldTypes>>();
   readonly #fields = new Map<Address, string[]>();
+  /** Stages of which a checkpoint must hold every field's type. */
+  readonly #once = new Set<Address>();
   readonly #first = new Map<Address, Promise<FieldTypes>>();
   /** The types of the batch before, for every field. */
   #seen: SettledTypes = {};
@@ -27,8 +29,9 @@ export class TypeKeeper {
     this.#warn = warn;
   }
 
-  /** Says how to find the types of a stage's first samples, should that be needed. */
-  offer(address: Address, types: () => Promise<FieldTypes>): void {
+  /** Says how to find the types of a stage's first samples, should that be needed. With `once`, a resume cannot. */
+  offer(address: Address, types: () => Promise<FieldTypes>, once = false): void {
+    if (once) this.#once.add(address);
     this.#sources.set(address, types);
   }
 
@@ -82,7 +85,7 @@ export class TypeKeeper {
         if (before === now && guessed.length === 0) continue;
         if (nameOf(before ?? now) === nameOf(now)) {
           setField(seen, path, before ?? now);
-          if (!settled && guessed.includes(path)) this.#settle(address, path, now);
+          if (!settled && (guessed.includes(path) || this.#once.has(address))) this.#settle(address, path, now);
           continue;
         }
         const [a, b] = [numberField(before), numberField(now)];

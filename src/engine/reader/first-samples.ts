@@ -29,7 +29,7 @@ export function offerFirstSamples(scope: Scope, batches: Cursor, size: number): 
   // Nothing may wait for a producer, so its first batch decides.
   if (replayable || live || pass.looking) return batches;
   const [cursor, types] = withLookAhead(scope, batches, size);
-  runtime.types.offer(address, types);
+  runtime.types.offer(address, types, true);
   return cursor;
 }
 

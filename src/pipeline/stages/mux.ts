@@ -91,7 +91,9 @@ class MuxCursor {
     this.#picks = state?.n ?? 0;
     this.#activations = state?.activations ?? 0;
     this.#slots = state?.slots.map((slot) => (slot ? this.#open(...slot) : undefined)) ?? [];
-    while (this.#slots.length < config.active) this.#slots.push(this.#activate());
+    // A look at the first samples must not open as many inputs again.
+    const active = scope.pass.unshuffled ? 1 : config.active;
+    while (this.#slots.length < active) this.#slots.push(this.#activate());
   }
 
   readonly cursor: Cursor = {

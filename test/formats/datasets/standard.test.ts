@@ -162,7 +162,12 @@ describeCorpus('the published files', () => {
     ['fashion-mnist', 't10k-labels-idx1-ubyte.gz'],
   ])('%s/%s is as the catalogue says', (dataset, name) => {
     const bytes = readFileSync(corpus(`idx/${dataset}/${name}`));
-    expect(CATALOGUE[dataset].files).toContainEqual({ name, size: bytes.length, sha256: sha256(bytes) });
+    expect(CATALOGUE[dataset].files).toContainEqual({
+      name,
+      size: bytes.length,
+      sha256: sha256(bytes),
+      unzipped: sha256(gunzipSync(bytes)),
+    });
   });
 
   test("MNIST's test split begins 7, 2, 1, 0, 4", async () => {

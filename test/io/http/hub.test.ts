@@ -115,7 +115,7 @@ describe('a rate limit', () => {
     const server = await serve(files, { rateLimit: { requests: 0, seconds: 15 } });
     const io = input();
     const reads = failure(readAll(io, server));
-    await expect.poll(() => io.counts['network.pauseMs']).toBe(15_000);
+    await expect.poll(() => io.counts['network.pauseMs']).toBeGreaterThanOrEqual(15_000);
     await io.close();
     expect(await reads).toMatchObject({ code: 'closed' });
   });

@@ -12,7 +12,7 @@ export function rateLimiter(): (limit: RateLimitOptions) => Reply | undefined {
     if (now >= end) [end, count] = [now + 1000 * seconds, 0];
     if (++count <= requests) return undefined;
     const reply = textReply(429, 'Too many requests.');
-    reply.headers.ratelimit = `"resolvers";r=0;t=${Math.ceil((end - now) / 1000)}`;
+    reply.headers.ratelimit = `"resolvers";r=0;t=${Math.ceil(Math.round(end - now) / 1000)}`;
     return reply;
   };
 }

@@ -25,7 +25,7 @@ import { Recorder, type Stats } from './stats.ts';
 import { Watchdog } from './watchdog.ts';
 
 /** A delivery from the feed. It enters the statistics once, however often a loop fails on it. */
-type Taken = ReturnType<Feed['take']> & { counted?: boolean };
+type Taken = ReturnType<Feed['take']> & { counted?: boolean; value?: unknown };
 
 interface Loop {
   pace?: Pace;
@@ -216,10 +216,10 @@ export class Loader<B> implements AsyncIterable<B> {
           if (loop.over || feed.arrival) continue;
           this.#pending = feed.take();
         }
+        const value = this.#valueOf(this.#pending);
         const { delivery, staged } = this.#accept(this.#pending);
         const { batch, epoch, step, last } = delivery;
         this.#held = staged;
-        const value = staged ? staged.take() : batch?.value;
         if (batch) annotate(value, { size: batch.size, epoch, step, endOfEpoch: last }, batch.origins);
         loop.over = last;
         loop.given = performance.now();
@@ -254,6 +254,17 @@ export class Loader<B> implements AsyncIterable<B> {
 
   #guard<T>(work: Promise<T>): Promise<T> {
     return this.#watchdog.guard(work, this.#connection);
+  }
+
+  /** The pending batch as the loop gets it. An output that fails here has moved no position. */
+  #valueOf(entry: Taken): unknown {
+    try {
+      entry.value ??= entry.staged ? entry.staged.take() : entry.delivery.batch?.value;
+      return entry.value;
+    } catch (error) {
+      this.#dropPending();
+      throw error;
+    }
   }
 
   /** Moves the position past the pending delivery. If this throws, the delivery waits for the next loop. */

@@ -178,3 +178,20 @@ test.each([
 test('a misspelt field lists the real ones', async () => {
   await expect(collect(numbers(1).mapField('Id', (id) => id))).rejects.toThrow('no field "Id". Its fields are: id');
 });
+
+test('a batch that fails to become tensors is given again', async () => {
+  let takes = 0;
+  const stage = (batch) => ({
+    take() {
+      if (++takes === 2) throw new Error('lost');
+      return batch;
+    },
+    dispose() {},
+  });
+  const output = { kind: 'test', open: () => ({ narrow: false, doubleBuffer: true, stage, close() {} }) };
+  const loader = createLoader(fromArrays({ x: [1, 2, 3] }).batch(1), { output });
+  await expect(drain(loader)).rejects.toThrow('lost');
+  expect(loader.state().step).toBe(1);
+  expect((await drain(loader)).map(({ x }) => x.data[0])).toEqual([2, 3]);
+  await loader.close();
+});

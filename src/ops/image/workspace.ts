@@ -27,6 +27,8 @@ const idle: Workspace[] = [];
 export function compiles(program: Program<unknown>): boolean {
   if (program.compiled === undefined) {
     try {
+      // WebKit compiles what its policy forbids, and refuses only to run it. This module is empty.
+      new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0)));
       program.compiled = new WebAssembly.Module(Uint8Array.from(atob(program.base64), (char) => char.charCodeAt(0)));
     } catch {
       // A Content-Security-Policy without 'wasm-unsafe-eval', or an engine without SIMD.

@@ -122,7 +122,8 @@ test.describe("under script-src 'self'", () => {
     const { read } = await import('./scenarios/core.ts');
     const { prints } = await read(augmented, { worker: 'here', cache: false });
     expect(prints).toHaveLength(13);
-    expect((await run('core', 'read', augmented)).prints).toEqual(prints);
+    const { error, ...strict } = await run('core', 'read', augmented);
+    expect([error, strict.prints]).toEqual([undefined, prints]);
   });
 });
 

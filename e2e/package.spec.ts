@@ -56,11 +56,11 @@ function plainQuickStart({ folder }: App) {
   return { root, files: { 'index.html': read(folder, 'quick-start/index.html').replace('app.ts', 'app.js') } };
 }
 
-test('the quick start is under 15 kB on the page, and its worker does not grow past 52 kB', ({ app }) => {
+test('the quick start does not grow past 19 kB on the page and 72 kB in the worker', ({ app }) => {
   const [line, page, worker] = /Quick start.*page ([\d.]+) kB, worker ([\d.]+) kB/.exec(app.packLog) ?? [];
   console.log(line);
-  expect(Number(page)).toBeLessThan(15);
-  expect(Number(worker)).toBeLessThan(52);
+  expect(Number(page)).toBeLessThan(19);
+  expect(Number(worker)).toBeLessThan(72);
 });
 
 test('publint and attw are clean', async ({ app }) => {

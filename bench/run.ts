@@ -142,7 +142,10 @@ async function races(engine: Engine, keys: string[], withPeers: boolean): Promis
     results.push(result);
   }
   const peers = withPeers ? ` ${await native.call('versions')}.` : '';
-  return [`${about}, on ${availableParallelism()} cores.${peers} Medians of ${rounds} rounds.`, results];
+  return [
+    `${about}, on ${availableParallelism()} cores.${peers} ${rounds > 1 ? `Medians of ${rounds} rounds` : 'One round'}.`,
+    results,
+  ];
 }
 
 async function behaviour({ call }: Browser): Promise<string> {

@@ -18,6 +18,8 @@ export default defineConfig<object, HarnessOptions>({
   workers: 1,
   timeout: 120_000,
   forbidOnly: Boolean(process.env.CI),
+  // Some tests wait on a browser's own timing. One that passes only the second time is reported as flaky.
+  retries: process.env.CI ? 1 : 0,
   reporter: 'list',
   projects: [
     { name: 'chromium', use: { engine: 'chromium', launchOptions: chromiumOptions({ executablePath }) } },

@@ -54,3 +54,9 @@ export function join(parts: readonly Uint8Array[]): Uint8Array {
   }
   return whole;
 }
+
+/** Whether the bytes from `at` on spell `text`, a character for each byte. */
+export function hasText(bytes: Uint8Array, at: number, text: string): boolean {
+  for (let i = 0; i < text.length; i++) if (bytes[at + i] !== text.charCodeAt(i)) return false;
+  return true;
+}

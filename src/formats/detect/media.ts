@@ -1,5 +1,6 @@
 // What kind of picture or sound some encoded bytes are.
-import { hasText, imageTypeOf } from '../../ops/image/codecs/header.ts';
+import { hasText } from '../../base/bytes.ts';
+import { imageTypeOf } from '../../ops/image/codecs/header.ts';
 
 export function mediaTypeOf(bytes: Uint8Array): string | undefined {
   const image = imageTypeOf(bytes);

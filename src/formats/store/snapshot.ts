@@ -1,4 +1,5 @@
 // A sample as a store keeps it: files as their bytes, and pictures as PNG files, which `decodeImage` reads exactly.
+import { copyArray } from '../../base/copy.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { hasFields, joinName } from '../../base/fields.ts';
 import { isTypedArray, type NDArray } from '../../base/ndarray.ts';
@@ -25,8 +26,7 @@ export async function snapshot(value: unknown, depth = 0): Promise<unknown> {
   }
   if (value instanceof ArrayBuffer) return new Uint8Array(value.slice(0));
   if (isPicture(value)) return pngOf(pixelsOf(value));
-  // Not its own `slice`, which gives a view on Node's Buffer.
-  if (isTypedArray(value)) return Uint8Array.prototype.slice.call(value);
+  if (isTypedArray(value)) return copyArray(value);
   if (!Array.isArray(value) && !isRecord(value)) return value;
   if (depth > MAX_DEPTH) throw new ShardfeedError('sample', 'A sample that contains itself cannot be stored.');
   const keys = Object.keys(value);

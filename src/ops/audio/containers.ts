@@ -1,5 +1,6 @@
 // What the header of a compressed sound file promises. The decoders pass over damage without a word and give a
 // shorter sound, so a file is held against its own lengths and checksums.
+import { hasText } from '../../base/bytes.ts';
 import { viewOf } from '../../base/compression/cursor.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 
@@ -19,13 +20,10 @@ export function audioError(problem: string, offset?: number, cause?: unknown): S
 export const damaged = (problem: string, offset?: number, cause?: unknown): ShardfeedError =>
   audioError(`is cut off or damaged: ${problem}. Copy or download it again.`, offset, cause);
 
-export const hasTag = (bytes: Uint8Array, at: number, tag: string): boolean =>
-  String.fromCharCode(...bytes.subarray(at, at + tag.length)) === tag;
-
 /** Without the ID3v2 tags in front, which taggers also put before FLAC. */
 export function withoutTags(bytes: Uint8Array): Uint8Array {
   let at = 0;
-  while (hasTag(bytes, at, 'ID3')) {
+  while (hasText(bytes, at, 'ID3')) {
     const size = bytes.subarray(at + 6, at + 10).reduce((sum, byte) => sum * 128 + (byte & 127), 0);
     at += size + (bytes[at + 5] & 16 ? 20 : 10);
     if (at > bytes.length) throw damaged('it ends inside its ID3 tag');
@@ -48,7 +46,7 @@ function mp3Header(bytes: Uint8Array): Promised {
   const at = 4 + (bytes[1] & 8 ? [17, 32] : [9, 17])[channels - 1];
   if (
     bytes.length >= at + 16 &&
-    (hasTag(bytes, at, 'Xing') || hasTag(bytes, at, 'Info')) &&
+    (hasText(bytes, at, 'Xing') || hasText(bytes, at, 'Info')) &&
     (bytes[at + 7] & 3) === 3
   ) {
     const size = viewOf(bytes).getUint32(at + 12);
@@ -75,7 +73,7 @@ function oggChecksum(page: Uint8Array): number {
 function checkOggPages(bytes: Uint8Array): void {
   const view = viewOf(bytes);
   let ended = false;
-  for (let at = 0, number = 0; at < bytes.length && (!ended || hasTag(bytes, at, 'OggS')); number++) {
+  for (let at = 0, number = 0; at < bytes.length && (!ended || hasText(bytes, at, 'OggS')); number++) {
     const body = at + 27 + (bytes[at + 26] ?? 0);
     const end = bytes.subarray(at + 27, body).reduce((sum, size) => sum + size, body);
     if (end > bytes.length || oggChecksum(bytes.subarray(at, end)) !== view.getInt32(at + 22, true)) {
@@ -93,15 +91,15 @@ function checkOggPages(bytes: Uint8Array): void {
 function oggHeader(bytes: Uint8Array): Promised | undefined {
   checkOggPages(bytes);
   const packet = bytes.subarray(27 + bytes[26]);
-  if (hasTag(packet, 0, '\x01vorbis')) return { codec: 'vorbis', channels: packet[11] };
-  if (hasTag(packet, 0, 'OpusHead')) return { codec: 'opus', channels: packet[9] };
-  return hasTag(packet, 0, '\x7fFLAC') ? flacHeader(packet.subarray(9)) : undefined;
+  if (hasText(packet, 0, '\x01vorbis')) return { codec: 'vorbis', channels: packet[11] };
+  if (hasText(packet, 0, 'OpusHead')) return { codec: 'opus', channels: packet[9] };
+  return hasText(packet, 0, '\x7fFLAC') ? flacHeader(packet.subarray(9)) : undefined;
 }
 
 /** Nothing for a file that is not FLAC, MP3, Vorbis or Opus. */
 export function readHeader(bytes: Uint8Array): Promised | undefined {
-  if (hasTag(bytes, 0, 'fLaC')) return flacHeader(bytes);
-  if (hasTag(bytes, 0, 'OggS')) return oggHeader(bytes);
+  if (hasText(bytes, 0, 'fLaC')) return flacHeader(bytes);
+  if (hasText(bytes, 0, 'OggS')) return oggHeader(bytes);
   // AAC has the same run of ones, and 0 as its layer.
   return bytes[0] === 255 && bytes[1] >= 0xe0 && (bytes[1] & 6) !== 0 ? mp3Header(bytes) : undefined;
 }

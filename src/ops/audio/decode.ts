@@ -1,11 +1,12 @@
 // Sound files to waveforms. Workers have no `decodeAudioData`, and each browser's decoders trim and round in their own
 // way, so compressed files go through libFLAC, mpg123, libvorbis and libopus as WebAssembly.
+import { hasText } from '../../base/bytes.ts';
 import { checkChoice, checkOptions } from '../../base/check.ts';
 import type { Encoded } from '../../base/encoded.ts';
 import { messageOf } from '../../base/errors.ts';
 import { checkLimit } from '../../base/limits.ts';
 import { builtin } from '../../base/op.ts';
-import { audioError, damaged, hasTag, type Promised, readHeader, withoutTags } from './containers.ts';
+import { audioError, damaged, type Promised, readHeader, withoutTags } from './containers.ts';
 import { CONVERT, isWav } from './riff.ts';
 import { type DecodeWavOptions, readWav, soundBytes } from './wav.ts';
 import type { Waveform } from './waveform.ts';
@@ -76,7 +77,7 @@ export function decodeAudio(options: DecodeAudioOptions = {}): (file: Encoded) =
     if (isWav(bytes)) return readWav(bytes, mono);
     const header = readHeader(bytes);
     if (header) return waveformOf(await decodeCompressed(bytes, header), header, mono);
-    const other = OTHERS.find(([at, tag]) => hasTag(bytes, at, tag))?.[2];
+    const other = OTHERS.find(([at, tag]) => hasText(bytes, at, tag))?.[2];
     throw audioError(`is ${other ? `${other}, and ` : ''}not WAV, FLAC, MP3, Vorbis or Opus. ${CONVERT}`, 0);
   });
 }

@@ -1,6 +1,6 @@
 // The container of a WAV file: finds the description of the samples, and their bytes.
+import { hasText } from '../../base/bytes.ts';
 import { ShardfeedError } from '../../base/errors.ts';
-import { hasTag } from './containers.ts';
 
 export interface WavContents {
   /** The format tag, or that of the subformat in an extensible file. */
@@ -27,14 +27,14 @@ export function wavError(problem: string, offset?: number): ShardfeedError {
 }
 
 export function isWav(bytes: Uint8Array): boolean {
-  return ['RIFF', 'RIFX', 'RF64', 'BW64'].some((tag) => hasTag(bytes, 0, tag)) && hasTag(bytes, 8, 'WAVE');
+  return ['RIFF', 'RIFX', 'RF64', 'BW64'].some((tag) => hasText(bytes, 0, tag)) && hasText(bytes, 8, 'WAVE');
 }
 
 export function readRiff(bytes: Uint8Array): WavContents {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const tag = (at: number): string => String.fromCharCode(...bytes.subarray(at, at + 4));
   if (!isWav(bytes)) {
-    const other = Object.entries(COMPRESSED).find(([start]) => hasTag(bytes, 0, start));
+    const other = Object.entries(COMPRESSED).find(([start]) => hasText(bytes, 0, start));
     throw wavError(
       `${other ? `is really ${other[1]}` : 'does not start with a RIFF WAVE header'}. Use decodeAudio(), or ${FFMPEG}`,
       0,

@@ -1,9 +1,10 @@
 // The forms in which readers give an image file, and what to say about bytes that are none.
+import { hasText } from '../../base/bytes.ts';
 import { show } from '../../base/check.ts';
 import { type Encoded, encodedBytes } from '../../base/encoded.ts';
 import { ShardfeedError } from '../../base/errors.ts';
 import { isNDArray } from '../../base/ndarray.ts';
-import { hasText, type ImageType, imageTypeOf } from './codecs/header.ts';
+import { type ImageType, imageTypeOf } from './codecs/header.ts';
 
 /** The bytes of an image file: bare, as a vector, or as the `{ bytes, path }` of a Hugging Face dataset. */
 export type EncodedImage = Exclude<Encoded, Blob>;

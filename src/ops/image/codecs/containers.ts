@@ -1,7 +1,8 @@
 // The headers of the formats whose pixels the platform decodes.
 
+import { hasText } from '../../../base/bytes.ts';
 import { viewOf } from '../../../base/compression/cursor.ts';
-import { checkDimensions, damaged, type Header, hasText, type ImageType, orientationIn } from './header.ts';
+import { checkDimensions, damaged, type Header, type ImageType, orientationIn } from './header.ts';
 import { readJpegHeader } from './jpeg-header.ts';
 
 type Read = (bytes: Uint8Array, view: DataView, header: Header) => void;

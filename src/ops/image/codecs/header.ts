@@ -1,5 +1,6 @@
 // What an image file is and how large, from its own bytes: names and MIME types often lie.
 
+import { hasText } from '../../../base/bytes.ts';
 import { viewOf } from '../../../base/compression/cursor.ts';
 import { ShardfeedError } from '../../../base/errors.ts';
 import { checkLimit } from '../../../base/limits.ts';
@@ -47,11 +48,6 @@ export function damaged(type: ImageType, problem: string, offset?: number, cause
   const at = offset === undefined ? '' : ` at byte ${offset}`;
   const message = `The ${type.toUpperCase()} image is damaged${at}: ${problem}. Replace it, or skip it with maxErrors.`;
   return new ShardfeedError('format', message, { cause });
-}
-
-export function hasText(bytes: Uint8Array, at: number, text: string): boolean {
-  for (let i = 0; i < text.length; i++) if (bytes[at + i] !== text.charCodeAt(i)) return false;
-  return true;
 }
 
 export function imageTypeOf(bytes: Uint8Array): ImageType | undefined {

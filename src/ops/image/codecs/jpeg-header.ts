@@ -1,6 +1,7 @@
 // The segments of a JPEG file up to its first scan.
+import { hasText } from '../../../base/bytes.ts';
 import { ShardfeedError } from '../../../base/errors.ts';
-import { type Header, hasText, type JpegComponent, orientationIn } from './header.ts';
+import { type Header, type JpegComponent, orientationIn } from './header.ts';
 
 const COMMENT = 0xfe;
 const END = 0xd9;
